@@ -1,0 +1,42 @@
+"""One way to compile a hot loop, and one way to spread it over the cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+T = TypeVar("T")
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile on first use, without the GIL, and keep the machine code on disk where that is possible."""
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(Callable[P, R], compiled)
+
+
+def thread_count() -> int:
+    """The threads that kernels may use: `RBDO_THREADS`, or else every core that this process has."""
+    asked = os.environ.get("RBDO_THREADS", "")
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def threaded_map(work: Callable[[T], R], blocks: Iterable[T]) -> list[R]:
+    """Apply `work` to each block, in order.
+
+    Callers cut their blocks without regard to the number of threads, so sums over them never depend on it.
+    """
+    blocks = list(blocks)
+    threads = min(thread_count(), len(blocks))
+    if threads <= 1:
+        return [work(block) for block in blocks]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, blocks))

@@ -1,0 +1,45 @@
+"""Crack growth laws, and their closed forms where the geometry factor is constant."""
+
+import numpy as np
+from scipy.special import exprel
+
+from rbdo.arrays import FloatArray, Floats
+
+
+def power_law_cycles(initial: Floats, final: Floats, ln_rate: Floats, exponent: Floats) -> FloatArray:
+    """Cycles to grow between two sizes under da/dN = exp(ln_rate) a^(exponent/2); smooth through 2."""
+    power = 1.0 - 0.5 * np.asarray(exponent)
+    span = np.log(final) - np.log(initial)
+    return np.asarray(np.exp(power * np.log(initial) - ln_rate) * span * exprel(power * span))
+
+
+def power_law_size(initial: Floats, cycles: Floats, ln_rate: Floats, exponent: Floats) -> FloatArray:
+    """The inverse of `power_law_cycles`: infinite once the crack has run away, zero before it existed."""
+    power = 1.0 - 0.5 * np.asarray(exponent)
+    reduced = cycles * np.exp(ln_rate - power * np.log(initial))
+    x = np.maximum(power * reduced, -1.0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.asarray(initial * np.exp(reduced * np.where(x == 0, 1.0, np.log1p(x) / x)))
+
+
+def paris_ln_rate(ln_coefficient: Floats, exponent: Floats, stress_range: Floats) -> FloatArray:
+    """ln Q, where the Paris law D (Δσ √(π a))^m is written Q a^(m/2)."""
+    return np.asarray(ln_coefficient + exponent * np.log(stress_range * np.sqrt(np.pi)))
+
+
+def si_ln_coefficient(
+    ln_coefficient: Floats, exponent: Floats, length_unit: float, stress_unit: float
+) -> FloatArray:
+    """Convert ln D to m and Pa. The units are given by their size: 0.0254 for inches, 1e6 for MPa."""
+    intensity_unit = stress_unit * np.sqrt(length_unit)
+    return np.asarray(ln_coefficient + np.log(length_unit) - exponent * np.log(intensity_unit))
+
+
+def walker_range(peak: Floats, trough: Floats, walker_exponent: float) -> FloatArray:
+    """The zero-to-peak range that does the same damage as a cycle: peak (1 − R)^γ (Walker, 1970).
+
+    The compressive part of a cycle closes the crack and is left out.
+    """
+    peak = np.maximum(peak, 0.0)
+    opening = peak - np.clip(trough, 0.0, peak)
+    return np.asarray(np.where(opening > 0, peak ** (1.0 - walker_exponent) * opening**walker_exponent, 0.0))
