@@ -1,0 +1,81 @@
+"""Column headings: the name, the unit written beside it, and how a user's spelling is matched."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+# Words that are taken as a unit without brackets round them.
+_PLAIN_UNITS = frozenset(
+    {"mm", "cm", "um", "μm", "micron", "microns", "in", "inch", "inches", "mil", "mils", "ft"}
+    | {"mm2", "mm^2", "cm2", "m2", "m^2", "in2", "in^2", "pa", "kpa", "mpa", "gpa", "ksi", "kn", "%"}
+)
+# These also serve as names (the exponent m, the factor psi), so they count only after a comma or a slash.
+_DOUBTFUL_UNITS = frozenset({"m", "psi"})
+_OTHER_UNITS = frozenset({"-", "–", "cycles", "flights", "hours", "h", "s", "n", "kg", "lb", "v", "mv", "db"})
+
+_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{](.*)[)\]}]", re.DOTALL)
+_SUFFIXED = re.compile(r"(.+?)(\s*[,/]\s*|\s+in\s+|[\s_.]+)([^\s_.,/]+)", re.DOTALL)
+_LONGEST_HEADING = 200
+
+
+def fold(name: str) -> str:
+    """A name without its letter case and its spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units."""
+    bracketed = cell[:1] in ("(", "[") and cell[-1:] in (")", "]")
+    return bracketed or fold(cell) in _PLAIN_UNITS | _DOUBTFUL_UNITS | _OTHER_UNITS
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`text` as the file has it, and its two parts."""
+
+    text: str
+    name: str
+    unit: str | None = None
+
+
+def split_heading(text: str, unit_below: str = "") -> Heading:
+    """Part "size (mm)", "size [mm]", "size, mm" or "size_mm" into a name and a unit."""
+    text = " ".join(text.split())
+    if unit_below:
+        return Heading(text, text, _unit(unit_below[1:-1] if unit_below[0] in "([" else unit_below))
+    if len(text) > _LONGEST_HEADING:
+        return Heading(text, text)
+    if (match := _BRACKETED.fullmatch(text)) and match[1]:
+        return Heading(text, match[1], _unit(match[2]))
+    if match := _SUFFIXED.fullmatch(text):
+        word, set_apart = fold(match[3]), match[2].strip() in (",", "/", "in")
+        if word in _PLAIN_UNITS or (set_apart and word in _DOUBTFUL_UNITS):
+            return Heading(text, match[1], match[3])
+    return Heading(text, text)
+
+
+def _unit(text: str) -> str | None:
+    return None if text.strip() in ("", "-", "–", "1") else text.strip()
+
+
+def matching_columns(headings: tuple[Heading, ...], wanted: str) -> list[int]:
+    """The positions of the headings that `wanted` names, by the strictest spelling that finds any."""
+    folded, asked = fold(wanted), split_heading(wanted)
+    tests = (
+        lambda heading: heading.text == wanted,
+        lambda heading: fold(heading.text) == folded,
+        lambda heading: fold(heading.name) == folded,
+        lambda heading: _letters(heading.text) == _letters(folded) != "",
+        lambda heading: _letters(heading.name) == _letters(folded) != "",
+        lambda heading: fold(heading.name) == fold(asked.name) and heading.unit == asked.unit,
+        # A one-word heading such as "cycles", under a title, looks like a unit.
+        lambda heading: fold(heading.unit or "") == folded != "",
+    )
+    for test in tests:
+        if found := [index for index, heading in enumerate(headings) if test(heading)]:  # type: ignore[no-untyped-call]
+            return found
+    return []
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_./()\[\]-]", "", fold(name))

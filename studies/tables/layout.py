@@ -1,0 +1,115 @@
+"""Where a table starts and ends among titles, export details, units, comments and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median_low
+
+from rbdo.studies.tables.cells import Row, is_blank, is_number
+from rbdo.studies.tables.headings import fold, is_unit
+
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|summe|mean|average|avg|median|std|stdev|std\.? dev\.?|standard deviation"
+    r"|min|minimum|max|maximum|count):?"
+)
+_COMMENT = re.compile(r"#+\s|#$|//")
+_STARTS_AS_NUMBER = re.compile(r"[-+<>~≈ ]*[.,]?\d")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The header and the row of units, if any, and the position of the first row of the body."""
+
+    header: Row | None
+    units: Row | None
+    start: int
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row starts with "# " or "//". A label such as "#12" and an overflow "####" do not."""
+    return bool(_COMMENT.match(row.cells[0]))
+
+
+def is_footer(row: Row, width: int) -> bool:
+    """Whether a row below the data is a summary of it, or a remark."""
+    filled = [cell for cell in row.cells if cell]
+    if _SUMMARY.fullmatch(fold(filled[0])):
+        return True
+    remark = len(filled) == 1 and " " in filled[0] and not _STARTS_AS_NUMBER.match(filled[0])
+    return remark and width > 1 and filled[0] == row.cells[0]
+
+
+def layout_at(head: Sequence[Row], index: int) -> Layout:
+    """The layout whose header is `head[index]`."""
+    if index + 1 < len(head) and _is_units(head[index + 1]):
+        return Layout(head[index], head[index + 1], index + 2)
+    return Layout(head[index], None, index + 1)
+
+
+def find_layout(head: Sequence[Row]) -> Layout:
+    """The header is the row above the numbers that names most of their columns; the lowest, on a tie."""
+    numbered = [row for row in head if not is_comment(row) and any(map(is_number, row.cells))]
+    if not numbered:
+        widths = [len(_filled(row)) for row in head]
+        return layout_at(head, widths.index(max(widths)))
+    usual = median_low(len(_filled(row)) for row in numbered[len(numbered) // 2 :])
+    numeric = _numeric_columns(numbered)
+    counts = Counter(column for row in numbered for column in _filled(row))
+    used = {column for column, count in counts.items() if 2 * count >= len(numbered)} or set(counts)
+
+    data = [index for index, row in enumerate(head) if _is_data(row, numeric)]
+    full = [index for index in data if len(_filled(head[index])) >= usual]
+    first = (full or data or [head.index(numbered[0])])[0]
+    above = [index for index in range(first) if index not in data and not _is_units_of(head, index)]
+
+    def cover(index: int) -> int:
+        return len(used & _filled(head[index]))
+
+    worded = [index for index in above if _is_worded(head[index]) and 2 * cover(index) > len(used)]
+    mixed = [index for index in above if 2 * cover(index) >= len(used)]
+    if candidates := worded or mixed:
+        return layout_at(head, max(candidates, key=lambda i: (cover(i), not is_comment(head[i]), i)))
+    return Layout(None, None, head.index(numbered[0]) if not data else data[0])
+
+
+def _filled(row: Row) -> set[int]:
+    return {column for column, cell in enumerate(row.cells) if cell}
+
+
+def _numeric_columns(rows: Sequence[Row]) -> set[int]:
+    votes: Counter[int] = Counter()
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if not is_blank(cell):
+                votes[column] += 1 if is_number(cell) else -1
+    return {column for column, vote in votes.items() if vote >= 0}
+
+
+def _is_data(row: Row, numeric: set[int]) -> bool:
+    """Whether every column of numbers holds something like a number, or nothing."""
+    cells = [cell for column, cell in enumerate(row.cells) if column in numeric and not is_blank(cell)]
+    if is_comment(row) or row.cells[0].endswith(":") or not cells:
+        return False
+    return all(is_number(cell) or _is_mistyped_number(cell) for cell in cells)
+
+
+def _is_mistyped_number(cell: str) -> bool:
+    crack_length = cell in ("2a", "2c")
+    return bool(_STARTS_AS_NUMBER.match(cell)) and sum(map(str.isalpha, cell)) <= 1 and not crack_length
+
+
+def _is_worded(row: Row) -> bool:
+    return not any(map(is_number, row.cells)) and not all(map(is_blank, row.cells))
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    return not any(map(is_number, cells)) and 2 * sum(map(is_unit, cells)) > len(cells)
+
+
+def _is_units_of(head: Sequence[Row], index: int) -> bool:
+    """Whether a row gives the units of the row directly above it."""
+    if index == 0 or head[index - 1].number + 1 != head[index].number:
+        return False
+    return _is_units(head[index]) and _filled(head[index]) <= _filled(head[index - 1])

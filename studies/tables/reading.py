@@ -1,0 +1,217 @@
+"""From a file to a table."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from rbdo.arrays import BoolArray, IntArray
+from rbdo.studies.errors import InputError
+from rbdo.studies.tables import limits
+from rbdo.studies.tables.cells import COMMA, POINT, Row, StoredNumber, is_number, quoted
+from rbdo.studies.tables.delimited import SPACE, choose_delimiter, split_lines, text_rows
+from rbdo.studies.tables.headings import Heading, split_heading
+from rbdo.studies.tables.layout import Layout, find_layout, is_comment, is_footer, layout_at
+from rbdo.studies.tables.table import DataTable, TextArray
+from rbdo.studies.tables.text import WESTERN, check_size, decode, detect_encoding, read_bytes
+from rbdo.studies.tables.workbook import OLD_EXCEL_MARK, ZIP_MARK, workbook_rows
+
+_DECIMALS = {"point": POINT, "dot": POINT, POINT: POINT, "comma": COMMA, COMMA: COMMA}
+_FOOTER_ROWS = 20
+_BLOCK_CELLS = 50_000
+
+
+def read_table(
+    source: Path | str | bytes,
+    *,
+    name: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+) -> DataTable:
+    """Read a CSV, TSV, whitespace-separated or xlsx table from a path, or from a file's bytes.
+
+    `name` stands for the file in messages. The other options settle what the file leaves open:
+    `delimiter` is comma, semicolon, tab, bar, space or none; `decimal` is point or comma; `header_row`
+    counts from 1, and 0 says that there is no header. Bad input raises `InputError`.
+    """
+    name = name or ("table" if isinstance(source, bytes) else str(source))
+    data = source if isinstance(source, bytes) else read_bytes(Path(source))
+    check_size(len(data), name)
+    mark = _decimal_mark(decimal, name)
+    notes: list[str] = []
+    if data.startswith(OLD_EXCEL_MARK):
+        raise InputError("this is an old or password-protected workbook. Save it as .xlsx or CSV.", file=name)
+    if data.startswith(ZIP_MARK):
+        rows, separator = workbook_rows(data, name, sheet, notes), None
+    else:
+        if sheet is not None:
+            raise InputError(f"this is a text file, which has no sheet {sheet!r}.", file=name)
+        lines = split_lines(_text(data, name, encoding, notes), name)
+        separator = choose_delimiter(lines, name, delimiter, mark)
+        rows = text_rows(lines, separator, name)
+        if separator == SPACE:
+            rows = _with_spaced_headings(rows, lines)
+
+    head = _head(rows, name)
+    layout = _layout(head, header_row, name)
+    width = max(len(row.cells) for row in head)
+    body = _without_footer(chain(head[layout.start :], rows), width, separator, notes)
+    if separator is not None:
+        body = _aligned(body, layout.header, separator, name)
+    numbers, cells, stored = _stack(body, layout, name, workbook=separator is None)
+    headings = _headings(layout, cells.shape[1])
+    kept = [n for n, heading in enumerate(headings) if heading or np.any(cells[:, n] != "")]
+    if len(kept) < len(headings):
+        cells, stored = cells[:, kept], None if stored is None else stored[:, kept]
+    named = tuple(headings[n] or split_heading(f"column {place}") for place, n in enumerate(kept, 1))
+    header = layout.header.number if layout.header else None
+    return DataTable(name, named, numbers, cells, header, mark, separator, stored, notes)
+
+
+def _decimal_mark(decimal: str | None, name: str) -> str | None:
+    if decimal is not None and decimal.lower() not in _DECIMALS:
+        raise InputError(f"{decimal!r} is not a decimal mark. Write point or comma.", file=name)
+    return None if decimal is None else _DECIMALS[decimal.lower()]
+
+
+def _text(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
+    if encoding is None and (encoding := detect_encoding(data)) == WESTERN:
+        notes.append(f"the text is not UTF-8, and was read as Western European ({WESTERN}).")
+    return decode(data, name, encoding)
+
+
+def _with_spaced_headings(rows: Iterator[Row], lines: Sequence[str]) -> Iterator[Row]:
+    """In aligned columns, let headings such as "Crack size" keep their single spaces."""
+    head = list(islice(rows, limits.HEAD_ROWS))
+    widths = [len(row.cells) for row in head if any(map(is_number, row.cells))]
+    width = max(set(widths), key=widths.count, default=0)
+    for row in head:
+        if len(row.cells) > width and not all(map(is_number, row.cells[-1:])):
+            line = lines[row.number - 1].strip()
+            if line.startswith("#") and len(row.cells) == width + 1 and row.cells[0] == "#":
+                row = Row(row.number, [f"# {row.cells[1]}", *row.cells[2:]])
+            elif len(parts := re.split(r"\s{2,}|\t", line)) == width:
+                row = Row(row.number, parts)
+        yield row
+    yield from rows
+
+
+def _head(rows: Iterator[Row], name: str) -> list[Row]:
+    head, cells = [], 0
+    for row in islice(rows, limits.HEAD_ROWS):
+        _check_extent(1, len(row.cells), name)
+        head.append(row)
+        cells += len(row.cells)
+        if cells > _BLOCK_CELLS and len(head) >= 20:
+            break
+    if not head:
+        raise InputError("the file is empty.", file=name)
+    return head
+
+
+def _layout(head: Sequence[Row], header_row: int | None, name: str) -> Layout:
+    if header_row is None:
+        return find_layout(head)
+    if header_row == 0:
+        return Layout(None, None, 0)
+    for index, row in enumerate(head):
+        if row.number == header_row:
+            return layout_at(head, index)
+    raise InputError(f"row {header_row} cannot be the header: it is empty, or too far down.", file=name)
+
+
+def _without_footer(
+    rows: Iterable[Row], width: int, separator: str | None, notes: list[str]
+) -> Iterator[Row]:
+    """The rows less comments, and less the totals and remarks that close the table."""
+    last: list[Row] = []
+    for row in rows:
+        if not is_comment(row):
+            last.append(row)
+            if len(last) > 2 * _FOOTER_ROWS:
+                yield from last[:_FOOTER_ROWS]
+                del last[:_FOOTER_ROWS]
+    footer: list[Row] = []
+    while len(last) > 1 and (is_footer(last[-1], width) or _is_sentence(last[-1], separator)):
+        footer.insert(0, last.pop())
+    for row in footer:
+        label = quoted(next(filter(None, row.cells)))
+        notes.append(f"row {row.number} ({label}) was left out, as a summary or a remark below the table.")
+    yield from last
+
+
+def _is_sentence(row: Row, separator: str | None) -> bool:
+    return separator == SPACE and len(row.cells) > 1 and all(cell[:1].isalpha() for cell in row.cells)
+
+
+def _aligned(rows: Iterable[Row], header: Row | None, separator: str, name: str) -> Iterator[Row]:
+    """Refuse a row whose cells may have slipped into the wrong columns."""
+    width = len(header.cells) if header else None
+    named = max(n for n, cell in enumerate(header.cells, 1) if cell) if header else None
+    for row in rows:
+        count = len(row.cells)
+        width = width or count
+        if count > width and any(row.cells[named or width :]):
+            advice = "Give every column a heading."
+            if separator == COMMA:
+                advice = (
+                    "A decimal comma or a thousands separator, as in 1,234, splits a number in two: put such "
+                    "numbers in quotes and give --decimal, or save the file with semicolons."
+                )
+            raise InputError(f"row {row.number} has {count} cells, not {width}. {advice}", file=name)
+        if count < width and separator == SPACE:
+            raise InputError(
+                f"row {row.number} has {count} cells, not {width}, and spaces do not show which is missing. "
+                "Write NA for a missing value, and put a heading of several words in quotes.",
+                file=name,
+            )
+        yield row
+
+
+def _stack(
+    rows: Iterator[Row], layout: Layout, name: str, workbook: bool
+) -> tuple[IntArray, TextArray, BoolArray | None]:
+    """Pack the rows block by block, so that few cells are ever held as Python strings."""
+    width = len(layout.header.cells) if layout.header else 1
+    numbers, blocks, masks, count = [], [], [], 0
+    while block := list(islice(rows, max(_BLOCK_CELLS // max(width, 50), 1))):
+        count, width = count + len(block), max(width, *(len(row.cells) for row in block))
+        _check_extent(count, width, name)
+        padded = [row.cells + [""] * (width - len(row.cells)) for row in block]
+        numbers.append(np.array([row.number for row in block], dtype=np.int64))
+        if workbook:
+            masks.append(np.array([[isinstance(cell, StoredNumber) for cell in row] for row in padded]))
+        blocks.append(np.array(padded, dtype=np.dtypes.StringDType()))
+    if not blocks:
+        raise InputError("the table has a header, but no rows of data.", file=name)
+    cells = np.zeros((count, width), dtype=np.dtypes.StringDType())
+    stored = np.zeros(cells.shape, dtype=bool) if workbook else None
+    start = 0
+    for texts, mask in zip_longest(blocks, masks):
+        area = np.s_[start : start + len(texts), : texts.shape[1]]
+        cells[area] = texts
+        if stored is not None:
+            stored[area] = mask
+        start += len(texts)
+    return np.concatenate(numbers), cells, stored
+
+
+def _check_extent(rows: int, columns: int, name: str) -> None:
+    if columns > limits.MAX_COLUMNS:
+        raise InputError(f"the table has more than the limit of {limits.MAX_COLUMNS:,} columns.", file=name)
+    if rows * columns > limits.MAX_CELLS:
+        raise InputError(f"the table has more than the limit of {limits.MAX_CELLS:,} cells.", file=name)
+
+
+def _headings(layout: Layout, width: int) -> list[Heading | None]:
+    names = list(layout.header.cells) if layout.header else []
+    if names:
+        names[0] = re.sub(r"^(#+\s+|//\s*|#(?=[^\W\d]))", "", names[0])
+    units = layout.units.cells if layout.units else []
+    columns = islice(zip_longest(names, units, range(width), fillvalue=""), width)
+    return [split_heading(str(text), str(unit)) if text else None for text, unit, _ in columns]

@@ -1,0 +1,198 @@
+"""A table that has been read. Its cells stay text until a column is asked for."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rbdo.arrays import BoolArray, FloatArray, IntArray
+from rbdo.studies.errors import InputError
+from rbdo.studies.tables.cells import COMMA, NO, POINT, YES, is_blank, parse_number, quoted, shown_mark
+from rbdo.studies.tables.headings import Heading, fold, matching_columns
+
+TextArray = np.ndarray[Any, np.dtypes.StringDType]
+_MARK_NAMES = {POINT: "point", COMMA: "comma"}
+_DECIMAL_OPTION = '--decimal comma or --decimal point (in a study, decimal = "comma" or "point")'
+
+
+@dataclass(frozen=True, eq=False)
+class DataTable:
+    """Named columns. A column is asked for by its name, in any letter case, or by its position from 0.
+
+    `notes` tells what the reader passed over or assumed, and grows as columns are read: show it afterwards.
+    """
+
+    name: str  # of the file, for messages
+    headings: tuple[Heading, ...]
+    rows: IntArray  # each row's number in the file
+    cells: TextArray  # (rows, columns)
+    header_row: int | None = None
+    decimal: str | None = None  # the mark, where the user gave it
+    delimiter: str | None = None
+    stored: BoolArray | None = None  # which cells a workbook holds as numbers
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The headings as written; "column 1" and so on where the file has none."""
+        return tuple(heading.text for heading in self.headings)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: str) -> bool:
+        return bool(matching_columns(self.headings, column))
+
+    def position(self, column: str | int) -> int:
+        """Where a column stands, from 0. Text such as "2" that names no column means the second."""
+        if isinstance(column, int):
+            if not 0 <= column < len(self.headings):
+                raise InputError(f"the table needs {column + 1} columns. {self._listing()}", file=self.name)
+            return column
+        found = matching_columns(self.headings, column)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            places = " and ".join(str(index + 1) for index in found[:5])
+            raise InputError(
+                f"{column!r} fits columns {places}. Give the whole heading, or the column's number.",
+                file=self.name,
+            )
+        if column.isdecimal() and len(column) < 9 and 1 <= int(column) <= len(self.headings):
+            return int(column) - 1
+        close = difflib.get_close_matches(column, self.names[:500], n=1)
+        hint = f" Did you mean {quoted(close[0])}?" if close else ""
+        raise InputError(f"there is no column {column!r}.{hint} {self._listing()}", file=self.name)
+
+    def unit(self, column: str | int) -> str | None:
+        """The unit in the heading or below it, as written."""
+        return self.headings[self.position(column)].unit
+
+    def texts(self, column: str | int) -> list[str]:
+        return list(self.cells[:, self.position(column)].tolist())
+
+    def numbers(self, column: str | int) -> FloatArray:
+        """The column's values, with NaN for a blank or "NA". Any other cell that is no number is an error."""
+        index = self.position(column)
+        cells = self.cells[:, index]
+        values = np.full(len(cells), np.nan)
+        typed = cells != ""
+        if self.stored is not None:
+            values[self.stored[:, index]] = cells[self.stored[:, index]].astype(float)
+            typed &= ~self.stored[:, index]
+        places = np.flatnonzero(typed)
+        values[places] = self._parse(cells[places], places, index)
+        return values
+
+    def flags(self, column: str | int, yes: Iterable[str] = YES, no: Iterable[str] = NO) -> FloatArray:
+        """1 for 1, yes, true or hit; 0 for 0, no, false or miss; NaN for a blank."""
+        index = self.position(column)
+        meanings = dict.fromkeys(yes, 1.0) | dict.fromkeys(no, 0.0)
+        cells = self.texts(index)
+        known: dict[str, float] = {}
+        for cell in dict.fromkeys(cells):
+            number = parse_number(cell, shown_mark(cell) or POINT)
+            value = (
+                np.nan if is_blank(cell) else meanings.get(fold(cell) if number is None else f"{number:g}")
+            )
+            if value is None:
+                raise self.cell_error(cells.index(cell), index, "is neither yes nor no. Write 1 or 0.")
+            known[cell] = value
+        return np.array([known[cell] for cell in cells])
+
+    def cell_error(self, place: int, column: str | int, complaint: str) -> InputError:
+        """An error about the cell at `place` (from 0) in a column, such as "is negative."."""
+        index = self.position(column)
+        where = f"row {self.rows[place]}, column {quoted(self.headings[index].text)}"
+        return InputError(f"{where}: {quoted(str(self.cells[place, index]))} {complaint}", file=self.name)
+
+    def _parse(self, cells: TextArray, places: IntArray, index: int) -> FloatArray:
+        mark = self.decimal or self._column_mark(cells, places, index)
+        plain = _parse_plain(cells, mark)
+        if plain is not None:
+            return plain
+        percent = 1.0 if self.headings[index].unit == "%" else 0.01
+        values = np.empty(len(cells))
+        for count, cell in enumerate(cells.tolist()):
+            value = np.nan if is_blank(cell) else parse_number(cell, mark, percent)
+            if value is None:
+                complaint = "is not a number. Correct it, or leave it blank."
+                if shown_mark(cell):
+                    complaint = (
+                        f"is not a number with a decimal {_MARK_NAMES[mark]}. "
+                        f"Use one mark throughout, or give {_DECIMAL_OPTION}."
+                    )
+                raise self.cell_error(int(places[count]), index, complaint)
+            values[count] = value
+        return values
+
+    def _column_mark(self, cells: TextArray, places: IntArray, index: int) -> str:
+        """The mark that the column proves, else the one that the other columns agree on."""
+        if mark := _proven_mark(cells):
+            return mark
+        doubtful = next(
+            (int(n) for n in np.flatnonzero(_marked(cells)) if _two_readings(str(cells[n]))), None
+        )
+        if doubtful is None:
+            return POINT
+        cell = str(cells[doubtful])
+        if len(self._proven_marks) == 1:
+            (mark,) = self._proven_marks
+            note = (
+                f"{quoted(cell)} in column {quoted(self.headings[index].text)} was read as "
+                f"{parse_number(cell, mark):g}, since other columns have a decimal {_MARK_NAMES[mark]}."
+            )
+            if mark not in cell and note not in self.notes:
+                self.notes.append(note)
+            return mark
+        # Semicolons are the sign of a country where 1.234 is a thousand and more.
+        if POINT in cell and self.delimiter != ";" and not self._proven_marks:
+            return POINT
+        raise self.cell_error(
+            int(places[doubtful]),
+            index,
+            f"is ambiguous, as its mark may be a decimal mark or a thousands separator: it is "
+            f"{parse_number(cell, COMMA):g} with a decimal comma, and {parse_number(cell, POINT):g} with a "
+            f"decimal point. Say which with {_DECIMAL_OPTION}.",
+        )
+
+    @cached_property
+    def _proven_marks(self) -> set[str]:
+        typed = self.cells if self.stored is None else np.where(self.stored, "", self.cells)
+        return {mark for column in typed.T if (mark := _proven_mark(column))}
+
+    def _listing(self) -> str:
+        names = ", ".join(map(quoted, self.names[:12])) + (", ..." if len(self.names) > 12 else "")
+        if self.header_row is None:
+            return f"The table has no header, so its columns are {names}."
+        garbled = any(not name.isascii() for name in self.names) and any("cp1252" in n for n in self.notes)
+        advice = " If those are garbled, name the code page, as in --encoding cp1251." if garbled else ""
+        return f"The header, in row {self.header_row}, has {names}.{advice}"
+
+
+def _marked(cells: TextArray) -> BoolArray:
+    return np.asarray((np.strings.find(cells, POINT) >= 0) | (np.strings.find(cells, COMMA) >= 0))
+
+
+def _proven_mark(cells: TextArray) -> str | None:
+    return next(filter(None, map(shown_mark, cells[_marked(cells)])), None)
+
+
+def _two_readings(cell: str) -> bool:
+    return parse_number(cell, POINT) != parse_number(cell, COMMA)
+
+
+def _parse_plain(cells: TextArray, mark: str) -> FloatArray | None:
+    """All the cells at once, if they are plain finite numbers; the usual case, and the fast one."""
+    for foreign in ("_", POINT if mark == COMMA else COMMA):
+        if np.any(np.strings.find(cells, foreign) >= 0):
+            return None
+    try:
+        with np.errstate(over="ignore"):
+            values = (np.strings.replace(cells, COMMA, POINT) if mark == COMMA else cells).astype(float)
+    except ValueError:
+        return None
+    return values if np.all(np.isfinite(values)) else None
