@@ -1,0 +1,99 @@
+"""Finish a search at a corner of the limit state, where no single gradient lines up with the point.
+
+A corner is where two or more conditions must all hold for failure. Each face is replaced by its tangent
+plane, and the nearest point behind all of the planes is found exactly. The planes are then taken afresh,
+just to either side of the corner, until the point stops moving.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+
+_ROUNDS = 40
+_NEARBY = 1e-3  # planes from farther off do not prove anything about the point
+_LEAST_REACH = 2e-5  # keeps the probes' own difference steps off the kink
+
+
+class Corner(NamedTuple):
+    point: FloatArray
+    value: float
+    gradient: FloatArray  # the mix of the faces' gradients that lines up with the point
+
+
+def _nearest_behind(slopes: FloatArray, offsets: FloatArray) -> tuple[FloatArray, FloatArray] | None:
+    """The shortest u with offsets + slopes·u ≤ 0, and its multipliers (Lawson and Hanson's least distance)."""
+    from scipy.optimize import nnls
+
+    system = np.vstack([-slopes.T, offsets])
+    target = np.zeros(len(system))
+    target[-1] = 1.0
+    try:
+        weights, misfit = nnls(system, target, maxiter=30 * len(offsets))
+    except RuntimeError:
+        return None
+    if misfit < 1e-6 or not weights.any():
+        return None
+    multipliers = weights / misfit**2
+    return -multipliers @ slopes, multipliers
+
+
+def _lowest_on_sphere(
+    slopes: FloatArray, offsets: FloatArray, radius: float, near: FloatArray
+) -> tuple[FloatArray, FloatArray] | None:
+    """Newton's method on the level whose nearest point is `radius` away."""
+    level = float(np.max(offsets + slopes @ near))
+    for _ in range(20):
+        found = _nearest_behind(slopes, offsets - level)
+        if found is None:
+            return None
+        length = float(np.linalg.norm(found[0]))
+        if abs(length - radius) < 1e-11 * radius:
+            return found
+        level += (length - radius) * length / found[1].sum()
+    return None
+
+
+def settle_corner(
+    margin: Callable[[FloatArray], tuple[FloatArray, FloatArray]],
+    start: FloatArray,
+    radius: float,
+    tolerance: float,
+) -> Corner | None:
+    """The design point near `start`, or with `radius` above zero the lowest point of that sphere.
+
+    `margin` is positive at the origin, with a gradient of about unit length. None if nothing is proved.
+    """
+    point, size = start, len(start)
+    probes = 0.02 * np.vstack([np.eye(size), -np.eye(size)])
+    taken, slopes, offsets = np.empty((0, size)), np.empty((0, size)), np.empty(0)
+    for _ in range(_ROUNDS):
+        points = np.vstack([point, point + probes])
+        values, gradients = margin(points)
+        if not (np.isfinite(values).all() and np.isfinite(gradients).all()):
+            return None
+        # An old plane that stands above the margin would cut off good points.
+        sound = (offsets[:, None] + slopes @ points.T <= values + 1e-13).all(axis=1)
+        taken, slopes = np.vstack([taken[sound], points]), np.vstack([slopes[sound], gradients])
+        offsets = np.concatenate([offsets[sound], values - np.sum(gradients * points, axis=1)])
+        found = (
+            _lowest_on_sphere(slopes, offsets, radius, point)
+            if radius > 0
+            else _nearest_behind(slopes, offsets)
+        )
+        if found is None:
+            return None
+        nearest, multipliers = found
+        active = multipliers > 0
+        gradient = multipliers @ slopes / multipliers.sum()
+        moved = float(np.linalg.norm(nearest - point))
+        gap = abs(values[0] - np.max(offsets + slopes @ nearest)) / np.linalg.norm(gradient)
+        local = np.linalg.norm(taken[active] - point, axis=1).max() < _NEARBY
+        if local and moved < 100 * tolerance and gap < 0.01 * tolerance:
+            return Corner(point, float(values[0]), gradient)
+        directions = np.linalg.pinv(slopes[active]).T  # each climbs one face alone
+        reach = min(0.02, max(0.1 * moved, _LEAST_REACH))
+        point, probes = nearest, reach * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    return None
