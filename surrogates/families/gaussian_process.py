@@ -1,0 +1,44 @@
+"""A Gaussian process with a Matérn 5/2 kernel and a noise term, by scikit-learn."""
+
+import warnings
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.surrogates.families.kernel import KernelModel
+from rbdo.surrogates.families.model import Settings
+
+# The likelihood search costs the cube of its rows, and a few hundred settle the length scales.
+_TUNING_POINTS = 300
+# Keeps the rounding in a prediction far below a driver's tolerance.
+_LEAST_NUGGET = 1e-11
+
+
+def tune(points: FloatArray, values: FloatArray, detail: FloatArray) -> Settings:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+    start = ConstantKernel(1.0, (1e-2, 1e3)) * Matern(1.0 / detail, (1e-2, 1e2), nu=2.5)
+    regressor = GaussianProcessRegressor(start + WhiteKernel(1e-4, (1e-9, 1.0)))
+    with warnings.catch_warnings():
+        # Exact data put the noise on its bound. Cross-validation, not this search, judges the fit.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        found = regressor.fit(points[:_TUNING_POINTS], values[:_TUNING_POINTS]).kernel_
+    variance = float(found.k1.k1.constant_value)
+    return {
+        "lengths": np.atleast_1d(found.k1.k2.length_scale).tolist(),
+        "variance": variance,
+        "nugget": max(float(found.k2.noise_level) / variance, _LEAST_NUGGET),
+    }
+
+
+def fit(points: FloatArray, values: FloatArray, settings: Settings) -> KernelModel:
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import Matern
+
+    lengths, nugget = np.array(settings["lengths"]), settings["nugget"]
+    regressor = GaussianProcessRegressor(Matern(lengths, nu=2.5), alpha=nugget, optimizer=None)
+    weights = regressor.fit(points, values).alpha_
+    trend = np.zeros(1 + len(lengths))
+    return KernelModel(points, lengths, weights, trend, True, settings["variance"], nugget)

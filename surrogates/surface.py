@@ -1,0 +1,105 @@
+"""A trained response surface: values, derivatives and error bands, in its inputs' own units."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbdo.arrays import FloatArray
+from rbdo.surrogates.domain import Domain, OutsideDomainError
+from rbdo.surrogates.families.model import Model, Settings
+
+BAND_LEVEL = 0.95
+BAND_DEVIATIONS = 1.959963984540054  # Φ⁻¹(0.975)
+
+
+class ExtrapolationWarning(UserWarning):
+    """A surface answered for a point that its training did not cover."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a surface predicts.
+
+    With `log`, its logarithm is fitted. With `relative`, errors are stated as shares of the true value.
+    `unsafe` says which error flatters a design: a prediction that is too "high" or too "low".
+    """
+
+    name: str
+    unit: str = ""
+    log: bool = False
+    relative: bool = False
+    unsafe: Literal["high", "low"] | None = None
+
+    def __post_init__(self) -> None:
+        if self.unsafe not in ("high", "low", None):
+            raise ValueError(f'unsafe must be "high", "low" or None, not {self.unsafe!r}')
+
+    def errors(self, predicted: FloatArray, true: FloatArray) -> FloatArray:
+        return np.asarray((predicted - true) / np.abs(true) if self.relative else predicted - true)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Call it with each input by name. Points are arrays with a row per point and a column per input.
+
+    A point outside `domain` raises OutsideDomainError, unless `extrapolate` turns that into a warning.
+    """
+
+    domain: Domain
+    output: Output
+    family: str
+    settings: Settings
+    model: Model = field(repr=False)
+    offset: float  # the model predicts (output, or its logarithm, less offset) / scale
+    scale: float
+    points: FloatArray = field(repr=False)  # the training data
+    values: FloatArray = field(repr=False)
+    band_scale: float = 1.0  # what cross-validation found the family's own band must be multiplied by
+    cross_validation: dict[str, float] = field(default_factory=dict)  # RMS error of each family tried
+    fingerprint: str = ""  # of everything that the training data depend on
+
+    def __call__(self, /, **inputs: ArrayLike) -> FloatArray:
+        if set(inputs) != set(self.domain.names):
+            raise TypeError(f"{self.output.name} takes exactly these inputs: {', '.join(self.domain.names)}")
+        columns = np.broadcast_arrays(*(np.asarray(inputs[name], dtype=float) for name in self.domain.names))
+        return self.predict(np.column_stack([column.ravel() for column in columns])).reshape(columns[0].shape)
+
+    def predict(self, points: ArrayLike, *, extrapolate: bool = False) -> FloatArray:
+        return self._restore(self.model.value(self.domain.to_unit(self._checked(points, extrapolate))))
+
+    def linearise(self, points: ArrayLike, *, extrapolate: bool = False) -> tuple[FloatArray, FloatArray]:
+        """Values, and their exact derivatives with respect to each input (zero for one that never varied)."""
+        points = self._checked(points, extrapolate)
+        standard, slopes = self.model.value_and_gradient(self.domain.to_unit(points))
+        values = self._restore(standard)
+        gradient = self.scale * self.domain.from_unit_gradient(points, slopes)
+        return values, gradient * values[:, None] if self.output.log else gradient
+
+    def band(self, points: ArrayLike, *, extrapolate: bool = False) -> tuple[FloatArray, FloatArray] | None:
+        """The lower and upper ends of a 95% band, or None for a family without one."""
+        from threadpoolctl import threadpool_limits
+
+        shares = self.domain.to_unit(self._checked(points, extrapolate))
+        with threadpool_limits(1):
+            deviation = self.model.deviation(shares)
+        if deviation is None:
+            return None
+        middle, half = self.model.value(shares), BAND_DEVIATIONS * self.band_scale * deviation
+        return self._restore(middle - half), self._restore(middle + half)
+
+    def _restore(self, standard: FloatArray) -> FloatArray:
+        fitted = self.offset + self.scale * standard
+        return np.exp(fitted) if self.output.log else fitted
+
+    def _checked(self, points: ArrayLike, extrapolate: bool) -> FloatArray:
+        array = np.atleast_2d(np.asarray(points, dtype=float))
+        if array.ndim != 2 or array.shape[1] != len(self.domain.names):
+            raise ValueError(f"points need a row each, with these columns: {', '.join(self.domain.names)}")
+        if complaint := self.domain.complaint(array):
+            if not extrapolate:
+                raise OutsideDomainError(f"the surface for {self.output.name}: {complaint}")
+            warnings.warn(f"the surface for {self.output.name}: {complaint}", ExtrapolationWarning, 3)
+        return array

@@ -1,0 +1,153 @@
+"""Fitting a surface to points, and choosing its family by cross-validation."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.surrogates.domain import Domain
+from rbdo.surrogates.families import FAMILIES
+from rbdo.surrogates.families.model import Settings
+from rbdo.surrogates.surface import BAND_DEVIATIONS, BAND_LEVEL, Output, Surface
+
+_FOLDS = 5
+# This many left-out rows rank the families well, so a large plan needs only its first folds.
+_ENOUGH_LEFT_OUT = 500
+# With fewer left-out rows than this, cross-validation may widen a band but not narrow it.
+_ENOUGH_TO_NARROW = 100
+
+
+class TrainingError(ValueError):
+    """The data cannot give a surface, or not one of the family asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """Distinct, finite points, in an order whose first rows already cover the domain."""
+
+    domain: Domain
+    output: Output
+    points: FloatArray
+    values: FloatArray
+
+    def take(self, rows: slice | np.ndarray) -> "TrainingSet":
+        return replace(self, points=self.points[rows], values=self.values[rows])
+
+    def standardised(self) -> tuple[FloatArray, FloatArray, float, float]:
+        """Unit points and values of unit scatter, with the values' offset and scale."""
+        fitted = np.log(self.values) if self.output.log else self.values
+        offset, scale = float(fitted.mean()), float(fitted.std()) or 1.0
+        return self.domain.to_unit(self.points), (fitted - offset) / scale, offset, scale
+
+
+def fewest_points(dimensions: int) -> int:
+    """Enough to leave rows out twice over, for a family's settings and for its score, and fit a trend."""
+    return 3 * dimensions + 5
+
+
+def train(data: TrainingSet, family: str = "auto") -> Surface:
+    """A surface of one family or, for "auto", of the family with the least cross-validation error."""
+    if family != "auto" and family not in FAMILIES:
+        raise TrainingError(f"there is no family {family!r}. Choose from auto, {', '.join(FAMILIES)}.")
+    dimensions = len(data.domain.varying)
+    if len(data.values) < fewest_points(dimensions):
+        raise TrainingError(
+            f"{len(data.values)} points are too few for {dimensions} input(s). "
+            f"Give at least {fewest_points(dimensions)}; ten for each input is a better start."
+        )
+    trials, refusals = [], []
+    for name in FAMILIES if family == "auto" else [family]:
+        try:
+            trials.append(_cross_validate(data, name))
+        except TrainingError as refusal:
+            refusals.append(str(refusal))
+    if not trials:
+        raise TrainingError(" ".join(refusals))
+    best = min(trials, key=lambda trial: trial.error)
+    scores = {trial.family: trial.error for trial in trials}
+    return replace(
+        _fit(data, best.family, best.settings), band_scale=best.band_scale, cross_validation=scores
+    )
+
+
+def refit(surface: Surface, points: FloatArray, values: FloatArray) -> Surface:
+    """The same family and settings on other points. It has no fingerprint, since its data have changed."""
+    fitted = _fit(
+        TrainingSet(surface.domain, surface.output, points, values), surface.family, surface.settings
+    )
+    return replace(fitted, band_scale=surface.band_scale, cross_validation=surface.cross_validation)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    family: str
+    settings: Settings
+    error: float
+    band_scale: float
+
+
+def _cross_validate(data: TrainingSet, name: str) -> _Trial:
+    family = FAMILIES[name]
+    shares, standard, _, _ = data.standardised()
+    if len(shares) > family.max_points:
+        raise TrainingError(f"The {name} family takes at most {family.max_points:,} points.")
+    if shares.shape[1] > family.max_inputs:
+        raise TrainingError(f"The {name} family takes at most {family.max_inputs} inputs.")
+    with _solving(name):
+        settings = family.tune(shares, standard, data.domain.detail)
+        errors: list[float] = []
+        surprises: list[float] = []  # errors in the family's own standard deviations
+        for fold in range(_FOLDS):
+            out = np.arange(len(shares)) % _FOLDS == _FOLDS - 1 - fold
+            part = _fit(data.take(~out), name, settings)
+            errors.extend(data.output.errors(part.predict(data.points[out]), data.values[out]))
+            surprises.extend(_surprises(part, data.take(out)))
+            if len(errors) >= _ENOUGH_LEFT_OUT:
+                break
+        error = float(np.sqrt(np.mean(np.square(errors))))
+    if not np.isfinite(error):
+        raise TrainingError(f"The {name} family gave no finite prediction on these data.")
+    return _Trial(name, settings, error, _band_scale(surprises))
+
+
+def _surprises(surface: Surface, left_out: TrainingSet) -> FloatArray:
+    shares = surface.domain.to_unit(left_out.points)
+    deviation = surface.model.deviation(shares)
+    if deviation is None:
+        return np.empty(0)
+    fitted = np.log(left_out.values) if surface.output.log else left_out.values
+    return np.asarray(
+        np.abs(surface.model.value(shares) - (fitted - surface.offset) / surface.scale) / deviation
+    )
+
+
+def _band_scale(surprises: list[float]) -> float:
+    if not surprises:
+        return 1.0
+    needed = float(np.quantile(surprises, BAND_LEVEL, method="higher")) / BAND_DEVIATIONS
+    return needed if len(surprises) >= _ENOUGH_TO_NARROW else max(needed, 1.0)
+
+
+def _fit(data: TrainingSet, name: str, settings: Settings) -> Surface:
+    shares, standard, offset, scale = data.standardised()
+    with _solving(name):
+        model = FAMILIES[name].fit(shares, standard, settings)
+    return Surface(data.domain, data.output, name, settings, model, offset, scale, data.points, data.values)
+
+
+@contextmanager
+def _solving(name: str) -> Iterator[None]:
+    """One BLAS thread, so that a surface is the same on any number of cores, and one kind of failure."""
+    from threadpoolctl import threadpool_limits
+
+    importlib.import_module("scipy.linalg")  # its BLAS is limited only if it is already loaded
+    try:
+        with threadpool_limits(1), np.errstate(all="ignore"):
+            yield
+    except TrainingError:
+        raise
+    except (ValueError, ArithmeticError, KeyError) as error:  # SMT leaves out keys when its solve fails
+        raise TrainingError(f"The {name} family could not be fitted to these data ({error}).") from error

@@ -1,0 +1,82 @@
+"""The exported arrays against the libraries that fitted them."""
+
+import numpy as np
+import pytest
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+from rbdo.surrogates.families import gaussian_process, kriging, polynomial, rbf, spline
+
+RNG = np.random.default_rng(3)
+POINTS, FRESH = RNG.random((70, 3)), RNG.random((25, 3))
+VALUES = np.sin(3 * POINTS[:, 0]) + POINTS[:, 1] * POINTS[:, 2] ** 2
+
+
+def assert_matches_smt(model, original):
+    values, gradient = model.value_and_gradient(FRESH)
+    assert values == pytest.approx(original.predict_values(FRESH).ravel(), abs=1e-8)
+    for axis in range(3):
+        assert gradient[:, axis] == pytest.approx(original.predict_derivatives(FRESH, axis).ravel(), abs=1e-7)
+
+
+def test_kriging_matches_smt_in_value_slope_and_variance():
+    original = kriging.train_kriging(
+        POINTS, VALUES, theta0=np.array([0.9, 0.4, 0.6]), hyper_opt="NoOp", nugget=1e-8
+    )
+    model = kriging.export(original)
+    assert_matches_smt(model, original)
+    # Only the diagonal of the trend's triangular factor reaches SMT 2.15's variance, so it is 2% off here.
+    assert model.deviation(FRESH) ** 2 == pytest.approx(original.predict_variances(FRESH).ravel(), rel=0.03)
+
+
+def test_kriging_variance_solves_the_bordered_kriging_equations():
+    model = kriging.fit(POINTS, VALUES, {"lengths": [0.3, 0.5, 0.4], "nugget": 1e-6})
+
+    def correlation(points):
+        return np.exp(-(((points[:, None] - POINTS) / model.lengths) ** 2).sum(axis=2))
+
+    trend = np.column_stack([np.ones(70), POINTS])
+    system = np.block([[correlation(POINTS) + 1e-6 * np.eye(70), trend], [trend.T, np.zeros((4, 4))]])
+    sides = np.column_stack([correlation(FRESH), np.ones(25), FRESH]).T
+    share = 1 + 1e-6 - (sides * np.linalg.solve(system, sides)).sum(axis=0)
+    assert model.deviation(FRESH) ** 2 == pytest.approx(model.variance * share, rel=1e-6)
+
+
+def test_kriging_keeps_the_lengths_that_it_is_given():
+    model = kriging.fit(POINTS, VALUES, {"lengths": [0.3, 40.0, 0.01], "nugget": 1e-8})
+    assert model.lengths == pytest.approx([0.3, 40.0, 0.01])
+
+
+def test_rbf_matches_smt():
+    settings = {"lengths": [0.5, 0.7, 0.9], "ridge": 1e-8}
+    assert_matches_smt(rbf.fit(POINTS, VALUES, settings), rbf.train_rbf(POINTS, VALUES, settings))
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_spline_matches_smt(degree):
+    settings = {"degree": degree, "counts": [6, 4, 5], "energy": 1e-6}
+    assert_matches_smt(spline.fit(POINTS, VALUES, settings), spline.train_spline(POINTS, VALUES, settings))
+
+
+def test_gaussian_process_matches_scikit_learn_in_mean_and_deviation():
+    settings = {"lengths": [0.5, 1.0, 2.0], "variance": 3.0, "nugget": 1e-4}
+    kernel = ConstantKernel(3.0) * Matern([0.5, 1.0, 2.0], nu=2.5) + WhiteKernel(3e-4)
+    original = GaussianProcessRegressor(kernel, alpha=0.0, optimizer=None).fit(POINTS, VALUES)
+    mean, deviation = original.predict(FRESH, return_std=True)
+    model = gaussian_process.fit(POINTS, VALUES, settings)
+    assert model.value(FRESH) == pytest.approx(mean, abs=1e-9)
+    assert model.deviation(FRESH) == pytest.approx(deviation, rel=1e-6)
+
+
+def test_polynomial_finds_a_cubic_exactly():
+    def cubic(x):
+        return 1 + x[:, 0] ** 3 - 2 * x[:, 0] * x[:, 1] * x[:, 2]
+
+    model = polynomial.fit(POINTS, cubic(POINTS), polynomial.tune(POINTS, cubic(POINTS), np.ones(3)))
+    assert model.value(FRESH) == pytest.approx(cubic(FRESH), abs=1e-10)
+
+
+def test_polynomial_stays_straight_between_two_levels_of_an_input():
+    points = np.column_stack([POINTS[:, 0], np.arange(70) % 2])
+    model = polynomial.fit(points, 5 + points[:, 0] + points[:, 1], {"degree": 4})
+    assert model.value(np.array([[0.25, 0.5]])) == pytest.approx(5.75)
