@@ -1,0 +1,209 @@
+"""Detection curves from inspection trials: hit or miss against size, or signal against size.
+
+Both give POD(a) = F((ln a − location) / scale), with F the logistic or the normal distribution function.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from rbdo.arrays import FloatArray, IntArray
+from rbdo.fitting.errors import FitError
+from rbdo.fitting.likelihood import (
+    ABOVE,
+    BELOW,
+    EXACT,
+    LOGISTIC,
+    NORMAL,
+    Regression,
+    StandardLaw,
+    censored_regression,
+    maximise,
+)
+from rbdo.inspection.detection import LognormalDetection, PalmbergDetection
+
+Model = Literal["log-logistic", "lognormal"]
+_LAWS: dict[str, StandardLaw] = {"log-logistic": LOGISTIC, "lognormal": NORMAL}
+_FARTHEST = 30.0  # in ln(size): a size further than this from the data is no size at all
+
+
+@dataclass(frozen=True, eq=False)
+class DetectionFit(ABC):
+    """A fitted curve. `covariance` is that of (location, scale)."""
+
+    model: Model
+    location: float
+    scale: float
+    covariance: FloatArray
+
+    @property
+    def curve(self) -> PalmbergDetection | LognormalDetection:
+        if self.model == "lognormal":
+            return LognormalDetection(math.exp(self.location), self.scale)
+        return PalmbergDetection(math.exp(self.location), 1 / self.scale)
+
+    def size_at(self, probability: float) -> float:
+        """The size that is found with this probability: a90 for 0.9."""
+        return _exp(self.location + self.scale * _LAWS[self.model].quantile(probability))
+
+    def wald_bound(self, probability: float, confidence: float = 0.95) -> float:
+        """A one-sided upper bound on `size_at`, from the covariance."""
+        weights = np.array([1.0, _LAWS[self.model].quantile(probability)])
+        error = math.sqrt(weights @ self.covariance @ weights)
+        return self.size_at(probability) * _exp(float(ndtri(confidence)) * error)
+
+    @abstractmethod
+    def upper_bound(self, probability: float, confidence: float = 0.95) -> float:
+        """A one-sided upper bound on `size_at`: a90/95 for 0.9. Infinite where the data give none."""
+
+
+@dataclass(frozen=True, eq=False)
+class HitMissFit(DetectionFit):
+    log_likelihood: float
+    ln_sizes: FloatArray
+    sides: IntArray
+
+    def upper_bound(self, probability: float, confidence: float = 0.95) -> float:
+        """By the likelihood ratio, which holds its confidence better than Wald's bound in small trials."""
+        from scipy.optimize import brentq
+
+        law = _LAWS[self.model]
+        quantile, drop = law.quantile(probability), 0.5 * float(ndtri(confidence)) ** 2
+
+        def excess(ln_size: float) -> float:
+            design = (self.ln_sizes - ln_size)[:, None]
+            best = maximise(law, design, self.sides, np.zeros(1), quantile)
+            if best.parameters[0] < 0:  # a falling curve is not allowed, so the best is a flat one
+                return _flat_likelihood(self.sides, probability) - self.log_likelihood + drop
+            return best.log_likelihood - self.log_likelihood + drop
+
+        low = self.location + self.scale * quantile
+        step = min(self.scale, 1.0) / 4
+        while excess(low + step) > 0:
+            low, step = low + step, 2 * step
+            if low > self.location + _FARTHEST:
+                return math.inf
+        return _exp(brentq(excess, low, low + step, xtol=1e-10))
+
+
+@dataclass(frozen=True, eq=False)
+class SignalFit(DetectionFit):
+    """`line` is the signal, or its logarithm, against ln(size)."""
+
+    line: Regression
+
+    def upper_bound(self, probability: float, confidence: float = 0.95) -> float:
+        return self.wald_bound(probability, confidence)
+
+
+def fit_hit_miss(sizes: ArrayLike, hits: ArrayLike, model: Model = "log-logistic") -> HitMissFit:
+    """The curve of greatest likelihood, from positive sizes and whether each was found."""
+    if model not in _LAWS:
+        raise ValueError(f"model must be log-logistic or lognormal, not {model!r}")
+    ln_sizes, outcomes = _ln_sizes(sizes, hits)
+    if not np.all((outcomes == 0) | (outcomes == 1)):
+        raise ValueError("each hit must be true or false")
+    _refuse_separation(np.exp(ln_sizes[outcomes == 1]), np.exp(ln_sizes[outcomes == 0]))
+
+    centre, spread = ln_sizes.mean(), ln_sizes.std()
+    design = np.column_stack([np.ones_like(ln_sizes), (ln_sizes - centre) / spread])
+    sides = np.where(outcomes == 1, BELOW, ABOVE)
+    best = maximise(_LAWS[model], design, sides, np.zeros(2))
+    level, tilt = best.parameters
+    if not tilt * _FARTHEST > spread * abs(level) + 1e-6:
+        raise FitError(_NOT_RISING)
+    scale = spread / tilt
+    jacobian = scale * np.array([[-1.0, level / tilt], [0.0, -1 / tilt]])
+    covariance = jacobian @ np.linalg.solve(best.information, jacobian.T)
+    location = float(centre - scale * level)
+    return HitMissFit(model, location, float(scale), covariance, best.log_likelihood, ln_sizes, sides)
+
+
+def fit_signal(
+    sizes: ArrayLike,
+    signals: ArrayLike,
+    threshold: float,
+    *,
+    floor: float = -math.inf,
+    ceiling: float = math.inf,
+    log_signal: bool = True,
+) -> SignalFit:
+    """The chance that the signal exceeds `threshold`, from a line of ln(signal) against ln(size).
+
+    A signal at or below `floor` is only known to be below it, and likewise above `ceiling`.
+    """
+    ln_sizes, values = _ln_sizes(sizes, signals)
+    if not floor < ceiling:
+        raise FitError("the signal's floor must be below its ceiling.")
+    sides = np.select([values <= floor, values >= ceiling], [BELOW, ABOVE], EXACT)
+    values = np.clip(values, floor, ceiling)
+    if log_signal:
+        if threshold <= 0 or values.min() <= 0:
+            raise FitError("a logarithmic signal needs a threshold above zero, and a floor above zero.")
+        values, threshold = np.log(values), math.log(threshold)
+    _refuse_exact_line(ln_sizes[sides == EXACT], values[sides == EXACT])
+
+    line = censored_regression(ln_sizes, values, sides)
+    if not line.slope > 0:
+        raise FitError("the signal does not rise with size, so it gives no detection curve.")
+    location, scale = (threshold - line.intercept) / line.slope, line.scale / line.slope
+    if not abs(location - ln_sizes.mean()) < _FARTHEST:
+        raise FitError("the fitted signal reaches the threshold nowhere near the sizes tested.")
+    jacobian = np.array([[-1.0, -location, 0.0], [0.0, -scale, 1.0]]) / line.slope
+    return SignalFit("lognormal", location, scale, jacobian @ line.covariance @ jacobian.T, line)
+
+
+_NOT_RISING = (
+    "larger cracks are not found more often than smaller ones, so no detection curve fits. "
+    "Check that 1 means a hit, and that the column of sizes is the right one."
+)
+
+
+def _refuse_separation(found: FloatArray, missed: FloatArray) -> None:
+    if not (found.size and missed.size):
+        outcome, wanted = ("found", "smaller") if found.size else ("missed", "larger")
+        raise FitError(
+            f"every crack was {outcome}. This is complete separation: the data do not show where detection "
+            f"begins. Add trials on {wanted} cracks."
+        )
+    if min(found.min(), missed.min()) == max(found.max(), missed.max()):
+        raise FitError("every crack has the same size. A curve needs trials at several sizes.")
+    if missed.max() <= found.min():
+        raise FitError(
+            f"the data show complete separation: the largest miss is {missed.max():.6g} and the smallest hit "
+            f"is {found.min():.6g}, so hits and misses do not overlap. The likelihood keeps rising as the "
+            "curve steepens to a step, and neither its slope nor a90/95 exists. Add trials near those sizes, "
+            "or fit the measured signal in place of hit or miss."
+        )
+    if found.max() <= missed.min():
+        raise FitError(_NOT_RISING)
+
+
+def _refuse_exact_line(x: FloatArray, values: FloatArray) -> None:
+    if len(x) < 3 or np.ptp(x) == 0:
+        raise FitError("a signal fit needs three or more uncensored signals, at two or more sizes.")
+    residuals = values - np.polyval(np.polyfit(x - x.mean(), values, 1), x - x.mean())
+    if residuals.std() <= 1e-7 * values.std() or np.ptp(values) == 0:
+        raise FitError("the signals have no scatter about their line, so the curve's slope is unknown.")
+
+
+def _ln_sizes(sizes: ArrayLike, readings: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    sizes, readings = np.asarray(sizes, dtype=float), np.asarray(readings, dtype=float)
+    if sizes.ndim != 1 or sizes.shape != readings.shape or not sizes.size:
+        raise ValueError("give one or more sizes, and one reading for each")
+    if not (np.all((sizes > 0) & np.isfinite(sizes)) and np.all(np.isfinite(readings))):
+        raise ValueError("sizes must be above zero, and every value finite")
+    return np.log(sizes), readings
+
+
+def _flat_likelihood(sides: IntArray, probability: float) -> float:
+    return float(np.where(sides == BELOW, math.log(probability), math.log1p(-probability)).sum())
+
+
+def _exp(value: float) -> float:
+    return math.exp(value) if value < 700 else math.inf

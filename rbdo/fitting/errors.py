@@ -1,0 +1,5 @@
+"""Why data cannot be fitted."""
+
+
+class FitError(ValueError):
+    """The data do not determine the model. The message says why, and what data would."""
