@@ -12,8 +12,8 @@ import numpy as np
 
 from rbdo.arrays import FloatArray
 
-_ROUNDS = 40
-_NEARBY = 1e-3  # planes from farther off do not prove anything about the point
+_ROUNDS = 60
+_NEARBY = 2e-4  # planes that touch the margin farther off prove nothing about the point
 _LEAST_REACH = 2e-5  # keeps the probes' own difference steps off the kink
 
 
@@ -66,34 +66,34 @@ def settle_corner(
 
     `margin` is positive at the origin, with a gradient of about unit length. None if nothing is proved.
     """
-    point, size = start, len(start)
-    probes = 0.02 * np.vstack([np.eye(size), -np.eye(size)])
-    taken, slopes, offsets = np.empty((0, size)), np.empty((0, size)), np.empty(0)
+    point, size, reach = start, len(start), 0.02
+    directions = np.vstack([np.eye(size), -np.eye(size)])
+    slopes, offsets = np.empty((0, size)), np.empty(0)
     for _ in range(_ROUNDS):
-        points = np.vstack([point, point + probes])
+        points = np.vstack([point, point + reach * directions])
         values, gradients = margin(points)
         if not (np.isfinite(values).all() and np.isfinite(gradients).all()):
             return None
-        # An old plane that stands above the margin would cut off good points.
-        sound = (offsets[:, None] + slopes @ points.T <= values + 1e-13).all(axis=1)
-        taken, slopes = np.vstack([taken[sound], points]), np.vstack([slopes[sound], gradients])
-        offsets = np.concatenate([offsets[sound], values - np.sum(gradients * points, axis=1)])
-        found = (
-            _lowest_on_sphere(slopes, offsets, radius, point)
-            if radius > 0
-            else _nearest_behind(slopes, offsets)
-        )
+        # An old plane that stands above the margin would cut off good points. The point itself may sit on
+        # the kink, where a differenced gradient belongs to no face.
+        sound = (offsets[:, None] + slopes @ points.T <= values + 1e-10).all(axis=1)
+        slopes = np.vstack([slopes[sound], gradients[1:]])
+        offsets = np.concatenate([offsets[sound], (values - np.sum(gradients * points, axis=1))[1:]])
+        if radius > 0:
+            found = _lowest_on_sphere(slopes, offsets, radius, point)
+        else:
+            found = _nearest_behind(slopes, offsets)
         if found is None:
             return None
         nearest, multipliers = found
         active = multipliers > 0
         gradient = multipliers @ slopes / multipliers.sum()
         moved = float(np.linalg.norm(nearest - point))
-        gap = abs(values[0] - np.max(offsets + slopes @ nearest)) / np.linalg.norm(gradient)
-        local = np.linalg.norm(taken[active] - point, axis=1).max() < _NEARBY
-        if local and moved < 100 * tolerance and gap < 0.01 * tolerance:
+        gap = abs(values[0] - np.max(offsets + slopes @ nearest))
+        slack = (values - offsets[active, None] - slopes[active] @ points.T).min(axis=1).max()
+        if max(reach, moved) < _NEARBY and max(slack, gap) < 0.02 * tolerance * np.linalg.norm(gradient):
             return Corner(point, float(values[0]), gradient)
         directions = np.linalg.pinv(slopes[active]).T  # each climbs one face alone
-        reach = min(0.02, max(0.1 * moved, _LEAST_REACH))
-        point, probes = nearest, reach * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        point, reach = nearest, min(0.02, max(0.1 * moved, _LEAST_REACH))
     return None

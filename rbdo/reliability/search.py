@@ -24,6 +24,7 @@ _REASONS = {
     step.NO_SLOPE: "the gradient is zero wherever the search looked",
     step.NOT_FINITE: "the function is NaN or infinite where the search needs it",
     step.TOO_FAR: "the function does not change sign in the direction searched",
+    step.INSIDE: "the function has an extreme inside the sphere, so its value on the sphere bounds nothing",
 }
 
 
@@ -170,7 +171,7 @@ class _Batch:
 
     def _settle(self, row: int, tolerance: float) -> bool:
         state, vectors = self.states[row], self.vectors[row]
-        if state["radius"] < 0 and abs(state["value"]) > state["steepness"]:
+        if state["radius"] < 0 and abs(state["value"]) > 10 * state["steepness"]:
             return False  # stuck far from the limit state, not at a corner of it
         scale = state["side"] / state["steepness"]
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rbdo.arrays import FloatArray, IntArray
 from rbdo.compiled import kernel
 
-RUNNING, CONVERGED, OUT_OF_ITERATIONS, STALLED, KINKED, NO_SLOPE, NOT_FINITE, TOO_FAR = range(8)
+RUNNING, CONVERGED, OUT_OF_ITERATIONS, STALLED, KINKED, NO_SLOPE, NOT_FINITE, TOO_FAR, INSIDE = range(9)
 
 # The rows of a search's vectors. FORCE is the Hessian times STEP; WORK and CHANGE are scratch.
 POINT, GRADIENT, STEP, FORCE, TRIAL, WORK, CHANGE = range(7)
@@ -28,8 +28,9 @@ STATE = np.dtype(
 State = Any  # one record of STATE; `radius` is negative in a search for a design point
 
 FARTHEST = 1e4
+_MOST_SETBACKS = 30
 ON_LIMIT_STATE = 1e-3  # times the tolerance: β is first order in this distance, and second in alignment
-_PENALTY = 2.0
+_PENALTY = 15.0  # on the squared distance from the limit state; under 5, sharp curves take 5 times the steps
 
 
 @kernel
@@ -77,8 +78,8 @@ def _learn_curvature(s: State, v: FloatArray, inverse: FloatArray, steepness: fl
         v[CHANGE, j] = v[STEP, j] + weight * (v[WORK, j] / steepness - v[GRADIENT, j] / s.steepness)
         expected += v[STEP, j] * v[FORCE, j]
         seen += v[STEP, j] * v[CHANGE, j]
-    if not expected > 0 or abs(_dot(v, STEP, WORK)) > 0.9 * steepness * math.sqrt(_dot(v, STEP, STEP)):
-        return  # a step towards the limit state says little of its curvature
+    if not expected > 0:
+        return
     if seen < 0.2 * expected:
         share = 0.8 * expected / (expected - seen)
         for j in range(v.shape[1]):
@@ -153,8 +154,19 @@ def _back_off(s: State, v: FloatArray, inverse: FloatArray, merit: float) -> Non
     s.fraction *= shrink
     if s.setbacks == 4:
         _forget_curvature(inverse)
-    if s.setbacks > 30 or not s.fraction * math.sqrt(_dot(v, STEP, STEP)) > 1e-11:
+    if s.setbacks > _MOST_SETBACKS or not s.fraction * math.sqrt(_dot(v, STEP, STEP)) > 1e-11:
         s.status = STALLED if math.isfinite(merit) else NOT_FINITE
+        if s.radius > 0 and _dot(v, POINT, GRADIENT) > 0:
+            s.status = INSIDE
+
+
+@kernel
+def _aim_across(s: State, v: FloatArray, inverse: FloatArray) -> None:
+    """The gradient points straight out of the sphere. Try the opposite point, and only that."""
+    _forget_curvature(inverse)
+    for j in range(v.shape[1]):
+        v[STEP, j], v[FORCE, j] = -2 * v[POINT, j], 0.0
+    s.merit, s.descent, s.fraction, s.setbacks = _merit(s, 0.0, s.value), -1e-6, 1.0, _MOST_SETBACKS
 
 
 @kernel
@@ -175,7 +187,7 @@ def _count_kink(s: State, v: FloatArray, steepness: float, tolerance: float) -> 
     for j in range(v.shape[1]):
         turn += (v[WORK, j] / steepness - v[GRADIENT, j] / s.steepness) ** 2
         moved += (v[TRIAL, j] - v[POINT, j]) ** 2
-    if turn > 1e4 * moved and turn > tolerance**2:
+    if turn > 1e3 * moved and turn > tolerance**2:
         s.kinks += 1
 
 
@@ -202,8 +214,6 @@ def _judge_trial(s: State, v: FloatArray, inverse: FloatArray, value: float, tol
         closer = usable and s.residual < 1e-2 and residual < 0.5 * s.residual
         if not (closer or merit <= s.merit + 1e-4 * s.fraction * s.descent):
             _back_off(s, v, inverse, merit)
-            if s.kinks > 3:
-                s.status = KINKED
             _place_trial(s, v)
             return
         _learn_curvature(s, v, inverse, steepness)
@@ -216,12 +226,15 @@ def _judge_trial(s: State, v: FloatArray, inverse: FloatArray, value: float, tol
         s.status = CONVERGED
     elif square > FARTHEST**2 and s.radius < 0:
         s.status = TOO_FAR
+    elif s.radius > 0 and _dot(v, POINT, GRADIENT) > (1 - 1e-6) * s.radius * steepness:
+        _aim_across(s, v, inverse)
+        _place_trial(s, v)
     else:
         _aim(s, v, inverse)
         if not s.descent < 0:
             _forget_curvature(inverse)
             _aim(s, v, inverse)
-        if not s.descent < 0:
+        if not (s.descent < 0 and _dot(v, STEP, STEP) > 1e-26):
             s.status = STALLED
         _place_trial(s, v)
 
@@ -248,6 +261,8 @@ def advance(
             v[WORK, j] = s.side * gradients[i, j]
         s.iterations += 1
         _judge_trial(s, v, inverses[rows[i]], s.side * values[i], tolerance)
+        if s.status == RUNNING and s.kinks > 3:
+            s.status = KINKED
         if s.status == RUNNING and s.iterations >= max_iterations:
             s.status = OUT_OF_ITERATIONS
         if s.status == RUNNING:
