@@ -1,0 +1,60 @@
+"""The example studies that come with the package."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+from rbdo.studies.errors import InputError, quoted, suggestion
+
+FOLDER = Path(__file__).parent / "examples"
+
+
+class Example(NamedTuple):
+    name: str
+    kind: str
+    title: str
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def example_path(name: str) -> Path | None:
+    """The file of a bundled example, or None if there is none of that name."""
+    name = name.lower().replace("_", "-")
+    return FOLDER / f"{name}.toml" if name in example_names() else None
+
+
+def examples() -> list[Example]:
+    documents = {
+        name: tomllib.loads((FOLDER / f"{name}.toml").read_text("utf-8")) for name in example_names()
+    }
+    return [Example(name, document["kind"], document["title"]) for name, document in documents.items()]
+
+
+def copy_example(name: str, target: Path | None = None) -> Path:
+    """Copy an example, and any data files that it names beside it. Nothing is overwritten."""
+    from rbdo.studies.loading import load_study
+
+    source = example_path(name.removesuffix(".toml"))
+    if source is None:
+        raise InputError(f"There is no example {quoted(name)}. {suggestion(name, example_names())}")
+    target = target or Path()
+    target = target / source.name if os.path.isdir(target) else target
+    data = {target.parent / file.name: file.content for file in load_study(source).files.values()}
+    try:
+        copies = {
+            path: data[path] for path in data if not (path.is_file() and path.read_bytes() == data[path])
+        }
+        copies[target] = source.read_bytes()
+        if taken := [path for path in copies if os.path.lexists(path)]:
+            advice = f"Move it, or name another place: rbdo init {source.stem} new/{source.name}"
+            raise InputError(f"{taken[0]} is there already. {advice}")
+        for path, content in copies.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                file.write(content)
+    except OSError as error:
+        raise InputError(f"{target} cannot be written: {error.strerror}.") from None
+    return target

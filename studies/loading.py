@@ -1,0 +1,149 @@
+"""From a study file, or a bundled name, to a validated study."""
+
+import functools
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError, create_model
+
+from rbdo.studies.bundled import example_names, example_path
+from rbdo.studies.errors import InputError, nearest, quoted, suggestion
+from rbdo.studies.kinds import KINDS
+from rbdo.studies.schema.document import overridden, plain, value_at
+from rbdo.studies.schema.files import InputFile, Source, read_file
+from rbdo.studies.schema.messages import explained
+from rbdo.studies.schema.section import Section, choice, fields_of, folded
+from rbdo.studies.schema.study import FORMAT, Study
+from rbdo.studies.study_text import parse_toml
+
+LARGEST_STUDY = 2**20  # bytes
+
+
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Study:
+    """Read and validate a study: a TOML file, the name of a bundled example, or a dict such as `inputs`.
+
+    Each override replaces the whole value at its dotted key, and None removes the key. A fault raises
+    `InputError`, a `ValueError` that names the file and the key.
+    """
+    if isinstance(source, Mapping):
+        name, folder, document = "study", Path.cwd(), source
+    else:
+        name, path = os.fspath(source), find_study(source)
+        folder, document = path.absolute().parent, _read(path, name)
+    try:
+        document = overridden(plain(document), overrides or {})
+    except InputError as error:
+        raise InputError(error.message, key=error.key, file=name) from None
+    return validate(document, folder, name=name)
+
+
+def find_study(source: str | os.PathLike[str]) -> Path:
+    """The file that `source` means. A file of that name comes before a bundled example."""
+    name = os.fspath(source)
+    path = Path(os.path.expanduser(name))
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    if bundled := example_path(name):
+        return bundled
+    if os.path.isdir(path):
+        raise InputError(f"{quoted(name)} is a folder. Name a study file, or one from `rbdo examples`.")
+    neighbours = [str(other) for other in path.parent.glob("*.toml")] if os.path.isdir(path.parent) else []
+    close = nearest(name, [*neighbours[:1000], *example_names()])
+    advice = f"Did you mean {close}?" if close else "`rbdo examples` lists the bundled ones."
+    raise InputError(f"There is no such study file or bundled example. {advice}", file=name)
+
+
+def _read(path: Path, name: str) -> dict[str, Any]:
+    from rbdo.studies.tables.text import decode
+
+    try:
+        content = read_file(path, LARGEST_STUDY)
+    except InputError as error:
+        raise InputError(f"The file {error.message}", file=name) from None
+    return parse_toml(decode(content, name=name), name)
+
+
+def validate(
+    document: Mapping[str, Any],
+    folder: Path,
+    files: Mapping[str, InputFile] | None = None,
+    *,
+    name: str = "study",
+) -> Study:
+    """The study that a document of plain values describes. Data files not among `files` are read from disk."""
+    source = Source(name, folder, dict(document), inherited=dict(files or {}))
+    kind = _kind(document, name)
+    model = KINDS[kind].model()
+    known = {folded(key) for key in fields_of(model)}
+    own = {
+        key: kind if folded(key) == "kind" else value
+        for key, value in document.items()
+        if folded(key) in known
+    }
+    if not model.passes_sections:
+        for key in document:
+            if key not in own:
+                _check_unused(key, model, source)
+    try:
+        study = model.model_validate(own, context=source)
+    except ValidationError as error:
+        raise explained(error, model, document, name) from None
+    study._source = source
+    return study
+
+
+def _kind(document: Mapping[str, Any], name: str) -> str:
+    version, kind = value_at(document, "format"), value_at(document, "kind")
+    if version is not None and (type(version) is not int or version != FORMAT):
+        newer = type(version) is int and version > FORMAT
+        advice = "is newer than this rbdo reads. Upgrade rbdo." if newer else f"is not known. Write {FORMAT}."
+        raise InputError(f"= {quoted(version)} {advice}", key="format", file=name)
+    try:
+        return choice(kind, KINDS)
+    except InputError as error:
+        message = error.message if kind is None else f"= {quoted(kind)} {error.message}"
+        raise InputError(message, key="kind", file=name) from None
+
+
+def _check_unused(key: str, model: type[Study], source: Source) -> None:
+    """A section that this kind does not define must be valid for a kind that does."""
+    faults = []
+    for other in _models(first=folded(key)):
+        if folded(key) in fields_of(other):
+            holder = _holder(other, folded(key))
+            try:
+                holder.model_validate({key: source.written[key]}, context=source)
+                return
+            except ValidationError as error:
+                faults.append(explained(error, holder, source.written, source.name))
+    if faults:
+        raise faults[0]
+    own = fields_of(model)
+    homes = [
+        home for home, shape in own.items() for section in shape.sections if folded(key) in fields_of(section)
+    ]
+    advice = f"Did you mean {homes[0]}.{folded(key)}?" if homes else suggestion(key, own)
+    raise InputError(f"is not a known key. {advice}", key=key[:80], file=source.name)
+
+
+def _models(first: str) -> Iterator[type[Study]]:
+    """Each kind's study class, imported one by one, starting with a kind named like the section."""
+    for kind in sorted(
+        set(KINDS.values()), key=lambda kind: (kind.schema != first, kind.schema != "panel", kind)
+    ):
+        try:
+            yield kind.model()
+        except ModuleNotFoundError:  # TEMPORARY
+            continue
+
+
+@functools.cache
+def _holder(model: type[Study], key: str) -> type[Section]:
+    """A section with one of a study's fields, free of the checks that span the whole study."""
+    field = model.model_fields[fields_of(model)[key].attribute]
+    fields: dict[str, Any] = {key: (field.annotation, field)}
+    return create_model("Holder", __base__=Section, **fields)

@@ -1,0 +1,124 @@
+"""A curve given by points: two columns of a data file, or two lists in the study."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rbdo.arrays import BoolArray, FloatArray
+from rbdo.studies.errors import InputError
+from rbdo.studies.schema.files import Source
+from rbdo.studies.schema.quantities import NUMBER
+from rbdo.studies.schema.spec import Spec, at
+from rbdo.studies.schema.units import Unit, read_unit
+
+if TYPE_CHECKING:
+    from rbdo.studies.tables import DataTable
+
+_READER_OPTIONS = ("sheet", "delimiter", "decimal", "encoding")
+FILE_KEYS = ("file", "unit", "header_row", *_READER_OPTIONS)
+
+
+@dataclass(frozen=True)
+class Points:
+    """Points in rising order of `x`, which is in SI. `y` is as it was written."""
+
+    x: FloatArray
+    y: FloatArray
+    x_unit: Unit | None
+    y_unit: str | None  # from the column's header
+    rows: FloatArray  # in the file, or places in the list counted from 1
+    file: str | None
+
+    def require(self, holds: BoolArray, sentence: str) -> None:
+        """Refuse the first point at which `holds` is false."""
+        if not holds.all():
+            row = int(self.rows[np.argmin(holds)])
+            raise InputError(f"{'row' if self.file else 'point'} {row}: {sentence}", file=self.file)
+
+    def shares(self) -> FloatArray:
+        """`y` as probabilities. A column headed with (%) is divided by 100."""
+        shares = self.y / 100 if self.y_unit in ("%", "percent") else self.y
+        advice = "Write fractions, or put (%) in the column's header."
+        self.require((shares >= 0) & (shares <= 1), f"the probability is not between 0 and 1. {advice}")
+        return shares
+
+
+def read_points(spec: Spec, x_key: str, y_key: str, source: Source) -> Points:
+    """The points that a spec names. Each key is a column of its `file` or, with no file, a list."""
+    given = (
+        _from_file(spec, x_key, y_key, source) if "file" in spec.values else _from_lists(spec, x_key, y_key)
+    )
+    if len(given.x) < 2:
+        raise InputError("The table needs two or more points.", file=given.file)
+    order = np.argsort(given.x, kind="stable")
+    points = Points(given.x[order], given.y[order], given.x_unit, given.y_unit, given.rows[order], given.file)
+    points.require(np.diff(points.x, prepend=-np.inf) > 0, f"the {x_key} is given twice. Keep one of them.")
+    return points
+
+
+def _from_lists(spec: Spec, x_key: str, y_key: str) -> Points:
+    columns = []
+    for key, measure, unit in ((x_key, spec.measure, spec.unit), (y_key, NUMBER, None)):
+        items = spec.values.get(key)
+        if not isinstance(items, list):
+            raise InputError('must be a list of values, or a column of a file = "table.csv".', key=key)
+        column = []
+        for index, item in enumerate(items):
+            with at(f"{key}[{index}]"):
+                column.append(measure.read(item, "any", unit))
+        columns.append(np.array(column, dtype=float))
+    x, y = columns
+    if len(x) != len(y):
+        raise InputError(f"has {len(y)} items, but {x_key} has {len(x)}. Give one for each.", key=y_key)
+    return Points(x, y, spec.unit, None, np.arange(1.0, len(x) + 1), None)
+
+
+def _from_file(spec: Spec, x_key: str, y_key: str, source: Source) -> Points:
+    from rbdo.studies.tables import read_table
+
+    with at("file"):
+        file = source.read(spec.text("file") or "")
+    options: dict[str, Any] = {key: spec.text(key) for key in _READER_OPTIONS}
+    if "header_row" in spec.values:
+        options["header_row"] = spec.whole("header_row")
+    table = read_table(file.content, name=file.name, **options)
+    x_name, y_name = _column_names(spec, x_key, y_key, table)
+    x, y = table.numbers(x_name), table.numbers(y_name)
+    unit = _x_unit(spec, table.unit(x_name), x_name)
+    source.notes += [note if file.name in note else f"{file.name}: {note}" for note in table.notes]
+    used = ~(np.isnan(x) & np.isnan(y))
+    rows = np.asarray(table.rows, dtype=float)[used]
+    points = Points(
+        x[used] * (unit.size if unit else 1.0), y[used], unit, table.unit(y_name), rows, file.name
+    )
+    points.require(np.isfinite(points.x), f"{x_name} is blank. Fill it in, or remove the row.")
+    points.require(np.isfinite(points.y), f"{y_name} is blank. Fill it in, or remove the row.")
+    return points
+
+
+def _column_names(spec: Spec, x_key: str, y_key: str, table: "DataTable") -> tuple[str, str]:
+    """The named columns. In a file of two columns, one that is not named is taken in order."""
+    x_name, y_name = spec.text(x_key), spec.text(y_key)
+    if len(table.names) == 2 and not (x_name or y_name):
+        return table.names[0], table.names[1]
+    if not (x_name and y_name):
+        columns = ", ".join(table.names[:20])
+        raise InputError(f"is missing. Name its column: one of {columns}.", key=y_key if x_name else x_key)
+    return x_name, y_name
+
+
+def _x_unit(spec: Spec, in_header: str | None, column: str) -> Unit | None:
+    unit = spec.unit
+    if not spec.measure.si_unit:
+        return None
+    try:
+        headed = spec.measure.unit(in_header) if in_header else None
+    except InputError:
+        headed = None
+    if unit and headed and not np.isclose(unit.size, headed.size, rtol=1e-9, atol=0):
+        raise InputError(f"differs from the {headed.name} in the header of {column}. Mend one.", key="unit")
+    if not (unit or headed):
+        usual = read_unit(spec.measure.examples[0].partition(" ")[2]).name
+        raise InputError(f'is missing. Write unit = "{usual}", or whatever {column} is in.', key="unit")
+    return unit or headed
