@@ -1,0 +1,98 @@
+"""Run one element across the fleet, once in full or many times for its totals."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.fleet.simulation import state
+from rbdo.fleet.simulation.cracking import require
+from rbdo.fleet.simulation.element import Element
+from rbdo.fleet.simulation.engine import compiled_fly_fleet
+from rbdo.fleet.simulation.outcome import ElementRun, Tally, Totals
+from rbdo.fleet.simulation.preparation import Start
+from rbdo.fleet.simulation.programme import Fleet, Programme
+from rbdo.fleet.simulation.state import Run
+from rbdo.fleet.simulation.streams import stream_key
+
+
+def simulate_element(
+    element: Element,
+    fleet: Fleet,
+    programme: Programme,
+    *,
+    seed: int = 0,
+    replication: int = 1,
+    traced: Sequence[int] = (),
+) -> ElementRun:
+    """One replication, with every event of the `traced` aircraft, which are numbered from 1."""
+    require(all(1 <= number <= fleet.aircraft for number in traced), "a traced aircraft is not in the fleet")
+    start, key = Start(element, fleet, programme), stream_key(seed, replication, element.name)
+    run = start.run(key, 2 * fleet.aircraft + 200 * (len(traced) + 1), traced)
+    compiled_fly_fleet(run)
+    if run.fleet["logged"] > len(run.log):
+        run = start.run(key, run.fleet["logged"], traced)
+        compiled_fly_fleet(run)
+    return _element_run(element, run)
+
+
+def replicate(
+    element: Element, fleet: Fleet, programme: Programme, replications: Iterable[int], *, seed: int = 0
+) -> FloatArray:
+    """One row of `Totals` for each of these replication numbers."""
+    start, rows = Start(element, fleet, programme), []
+    for replication in replications:
+        run = start.run(stream_key(seed, replication, element.name), 0, ())
+        compiled_fly_fleet(run)
+        rows.append(_totals(element, run))
+    return np.array(rows, dtype=float).reshape(-1, len(Totals._fields))
+
+
+def _totals(element: Element, run: Run) -> Totals:
+    fleet, costs = dict(zip(state.FLEET.names or (), run.fleet.item(), strict=True)), element.costs
+    counts = fleet["tally"][:, state.COUNT].tolist()
+    check_costs = (fleet["checks"] * run.element["check_cost"]).tolist()
+    intact = float(run.element["intact_hazard"]) * fleet["hours"]
+    hazard, modifications = intact + fleet["crack_hazard"], fleet["standards"] - 1
+    return Totals(
+        flight_hours=fleet["hours"],
+        failures=fleet["failures"],
+        hazard=hazard,
+        intact_hazard=intact,
+        cracks=int(counts[state.CRACK_STARTS]),
+        corrosion=int(counts[state.CORROSION_STARTS]),
+        service_damage=int(counts[state.DAMAGE_STARTS]),
+        production_defects=fleet["production_defects"],
+        cracks_found=int(sum(counts[state.CRACKS_FOUND : state.CORROSION_FOUND])),
+        corrosion_found=int(sum(counts[state.CORROSION_FOUND :])),
+        cracks_at_retirement=fleet["cracks_retired"],
+        fail_safe_damage=fleet["fail_safe"],
+        repairs=fleet["repairs"],
+        special_inspections=fleet["specials"],
+        modifications=modifications,
+        aircraft_modified=fleet["retrofits"],
+        check_cost=sum(check_costs[: state.SPECIAL]),
+        special_cost=check_costs[state.SPECIAL],
+        repair_cost=costs.repair * fleet["repairs"],
+        modification_cost=costs.development * modifications + costs.installation * fleet["retrofits"],
+        failure_cost=costs.failure * hazard,
+    )
+
+
+def _element_run(element: Element, run: Run) -> ElementRun:
+    fleet = run.fleet
+    tallies = [Tally(int(row[0]), *row[1:]) if row[0] else Tally() for row in fleet["tally"].tolist()]
+    return ElementRun(
+        name=element.name,
+        totals=_totals(element, run),
+        average_lives=tuple(run.standards["mean_life"][: fleet["standards"]].tolist()),
+        crack_starts=tallies[state.CRACK_STARTS],
+        corrosion_starts=tallies[state.CORROSION_STARTS],
+        damage_starts=tallies[state.DAMAGE_STARTS],
+        cracks_found=tuple(tallies[state.CRACKS_FOUND : state.CORROSION_FOUND]),
+        corrosion_found=tuple(tallies[state.CORROSION_FOUND :]),
+        checks=np.array(fleet["checks"]),
+        shortest=np.array(fleet["shortest"]),
+        longest=np.array(fleet["longest"]),
+        log=np.array(run.log[: fleet["logged"]]),
+    )
