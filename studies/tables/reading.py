@@ -62,6 +62,8 @@ def read_table(
     width = max(len(row.cells) for row in head)
     body = _without_footer(chain(head[layout.start :], rows), width, separator, notes)
     if separator is not None:
+        widest = max((len(row.cells) for row in head[layout.start :] if not is_comment(row)), default=1)
+        _check_extent(len(lines) - lines.count(""), widest, name)
         body = _aligned(body, layout.header, separator, name)
     numbers, cells, stored = _stack(body, layout, name, workbook=separator is None)
     headings = _headings(layout, cells.shape[1])

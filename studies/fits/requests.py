@@ -1,0 +1,68 @@
+"""What each fit is asked to do. A field has the name of its command-line option."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+
+class StudyForm(StrEnum):
+    PANEL = "panel"
+    TWO_STAGE = "two-stage"
+    DETECTION_WINDOW = "detection-window"
+
+
+class CurveModel(StrEnum):
+    LOG_LOGISTIC = "log-logistic"
+    LOGNORMAL = "lognormal"
+
+
+class SignalScale(StrEnum):
+    LOG = "log"
+    LINEAR = "linear"
+
+
+@dataclass(frozen=True)
+class TableRequest:
+    file: Path
+    sheet: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_row: int | None = None
+
+
+@dataclass(frozen=True)
+class GrowthRequest:
+    size: str | None = None
+    cycles: str | None = None
+    specimen: str | None = None
+    unit: str | None = None
+    skip: tuple[str, ...] = ()
+    exponent: float | None = None
+    stress_range: str | None = None
+    width: str | None = None
+    psi: str | None = None
+    study: StudyForm | None = None
+
+
+@dataclass(frozen=True)
+class DetectionRequest:
+    size: str
+    hit: str | None = None
+    signal: str | None = None
+    unit: str | None = None
+    model: CurveModel | None = None
+    threshold: float | None = None
+    floor: float | None = None
+    ceiling: float | None = None
+    signal_scale: SignalScale | None = None
+
+
+@dataclass(frozen=True)
+class DistributionRequest:
+    column: str | None = None
+    unit: str | None = None
+    censored: str | None = None
+    censored_from: float | None = None
+    family: str | None = None
+    key: str | None = None

@@ -1,0 +1,164 @@
+"""From a table, long or wide, to one growth record for each specimen."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbdo.arrays import FloatArray, IntArray
+from rbdo.fitting.growth import FEWEST_READINGS, GrowthRecord, rising_readings
+from rbdo.studies.errors import InputError
+from rbdo.studies.fits.readings import Readings
+from rbdo.studies.fits.requests import GrowthRequest
+from rbdo.studies.schema.units import Unit
+from rbdo.studies.tables.cells import is_blank, is_number
+from rbdo.studies.tables.headings import fold
+
+_MULTIPLE = re.compile(r"\b[km]-?cyc|\bkc\b|kilo|thousand|million|10\^\d|10[³⁶]|[x×(\[] ?(1e\d|1000)", re.I)
+_LAYOUTS = (
+    "For one row per reading, give --size, --cycles and --specimen. For one column per specimen, give only "
+    "the column that they share, as --size or as --cycles."
+)
+
+
+@dataclass(frozen=True)
+class Specimens:
+    names: list[str]
+    records: list[GrowthRecord]
+    unit: Unit
+    rows_used: int
+
+
+@dataclass(frozen=True)
+class _Series:
+    name: str
+    places: IntArray
+    sizes: FloatArray
+    cycles: FloatArray
+
+
+def read_specimens(readings: Readings, request: GrowthRequest) -> Specimens:
+    if request.size is not None and request.cycles is not None:
+        found = list(_by_rows(readings, request.size, request.cycles, request))
+        unit = readings.length_unit(request.size, request.unit)
+    elif request.specimen is None and (shared := request.size or request.cycles):
+        found, unit = _by_columns(readings, shared, request)
+    else:
+        raise InputError(f"The columns are not all named. {_LAYOUTS}")
+
+    names, records, used = [], [], np.zeros(len(readings.table), bool)
+    for series in found:
+        kept = _sound_readings(readings, series, request)
+        if len(kept) < FEWEST_READINGS:
+            readings.leave_out(series.places[kept], f"{series.name}: fewer than {FEWEST_READINGS} readings")
+            continue
+        names.append(series.name)
+        records.append(GrowthRecord(series.sizes[kept], series.cycles[kept]))
+        used[series.places[kept]] = True
+    if not records:
+        raise readings.error(f"no specimen has {FEWEST_READINGS} readings of a growing crack. {_LAYOUTS}")
+    return Specimens(names, records, unit, int(used.sum()))
+
+
+def _by_rows(readings: Readings, size: str, cycles: str, request: GrowthRequest) -> Iterator[_Series]:
+    table = readings.table
+    if table.position(size) == table.position(cycles):
+        raise readings.error("--size and --cycles name the same column.")
+    _warn_of_multiples(readings, [cycles])
+    sizes, counts = table.numbers(size), table.numbers(cycles)
+    labels = ["the specimen"] * len(table) if request.specimen is None else table.texts(request.specimen)
+    if request.specimen is not None:
+        labels = _filled_down(readings, labels, counts)
+    named = readings.keep({"the specimen is blank": np.array([is_blank(label) for label in labels])})
+    folded = {label: fold(label) for label in set(labels)}
+    groups: dict[str, list[int]] = {}
+    for place in named.tolist():
+        groups.setdefault(folded[labels[place]], []).append(place)
+    for name in request.skip:
+        if fold(name) not in folded.values():
+            raise readings.error(f"--skip names {name!r}, which is not one of the specimens.")
+        readings.leave_out(np.array(groups.pop(fold(name), []), dtype=np.int64), f"{name}: skipped")
+    for group in groups.values():
+        yield _Series(labels[group[0]], np.array(group), sizes[group], counts[group])
+
+
+def _filled_down(readings: Readings, labels: list[str], cycles: FloatArray) -> list[str]:
+    """Where each specimen is named only on its first row, as merged cells leave it, carry the name down."""
+    written = [label for label in labels if label]
+    if not (labels[0] and len(set(written)) == len(written) < len(labels)):
+        return labels
+    filled = list(labels)
+    for place in range(1, len(filled)):
+        if not filled[place] and not cycles[place] < cycles[place - 1]:
+            filled[place] = filled[place - 1]
+    readings.warn("Each specimen is named once, so the rows below a name are taken as that specimen's.")
+    return filled
+
+
+def _by_columns(readings: Readings, shared: str, request: GrowthRequest) -> tuple[list[_Series], Unit]:
+    table = readings.table
+    common, places = table.numbers(shared), np.arange(len(table))
+    passed = {table.position(name) for name in (shared, *request.skip)}
+    columns = [n for n in range(len(table.names)) if n not in passed and _is_specimen(readings, n)]
+    if not columns:
+        raise readings.error(f"no column beside {readings.heading(shared)!r} holds readings. {_LAYOUTS}")
+    _warn_of_multiples(readings, [shared] if request.size is None else columns)
+    if request.size is not None:
+        unit = readings.length_unit(shared, request.unit)
+        return [_Series(table.names[n], places, common, table.numbers(n)) for n in columns], unit
+    unit = readings.length_unit(columns[0], request.unit)
+    for column in columns:
+        readings.length_unit(column, unit.name)
+    return [_Series(table.names[n], places, table.numbers(n), common) for n in columns], unit
+
+
+def _warn_of_multiples(readings: Readings, columns: Sequence[str | int]) -> None:
+    for column in columns:
+        heading = readings.table.headings[readings.table.position(column)]
+        if _MULTIPLE.search(f"{heading.text} {heading.unit}"):
+            readings.warn(
+                f"Column {heading.text!r} seems to count thousands or millions, but is taken as single "
+                "cycles. If so, multiply it out."
+            )
+            return
+
+
+def _is_specimen(readings: Readings, column: int) -> bool:
+    """Whether a column holds readings, and not remarks, row numbers or one setting."""
+    cells = [cell for cell in readings.table.texts(column) if not is_blank(cell)]
+    fault = ""
+    if 2 * sum(map(is_number, cells[:50])) <= min(len(cells), 50) - 1 or not cells:
+        fault = "holds no numbers"
+    else:
+        values = readings.table.numbers(column)
+        if len(cells) > 1 and np.nanmin(values) == np.nanmax(values):
+            fault = "holds one value throughout"
+        elif values[0] in (0, 1) and np.all(np.diff(values) == 1):
+            fault = "only counts the rows"
+    if fault:
+        readings.warn(f"Column {readings.heading(column)!r} {fault}, so it is not taken as a specimen.")
+    return not fault
+
+
+def _sound_readings(readings: Readings, series: _Series, request: GrowthRequest) -> IntArray:
+    """Positions in the series, in order of cycles, of the readings that can be fitted."""
+    name, sizes, cycles = series.name, series.sizes, series.cycles
+    faults = {
+        f"{name}: the size is blank": np.isnan(sizes),
+        f"{name}: the cycles are blank": np.isnan(cycles),
+        f"{name}: the size is not above zero": sizes <= 0,
+        f"{name}: the cycles are below zero": cycles < 0,
+    }
+    sound = np.searchsorted(series.places, readings.keep(faults, series.places))
+    kept = sound[rising_readings(sizes[sound], cycles[sound])]
+    dropped = np.setdiff1d(sound, kept)
+    restarts = np.any(np.diff(cycles[sound]) < 0) and np.any(np.diff(sizes[sound]) < 0)
+    if request.specimen is None and restarts and len(dropped) >= max(FEWEST_READINGS, len(sound) / 5):
+        raise InputError(
+            f"for {name}, size does not rise with cycles in {len(dropped):,} of {len(sound):,} rows, as if "
+            f"they held several specimens. {_LAYOUTS}",
+            file=readings.table.name,
+        )
+    readings.leave_out(series.places[dropped], f"{name}: the size does not rise with the cycles")
+    return kept
