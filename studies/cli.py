@@ -11,25 +11,20 @@ import typer
 import rbdo
 from rbdo.studies.delivery import FiguresOption, JsonOption, OutOption, deliver
 from rbdo.studies.errors import InputError
+from rbdo.studies.fits.commands import app as fit_app
 
 if TYPE_CHECKING:
     from rbdo.studies.schema import Study
 
 app = typer.Typer(
     help="Reliability-based design of fatigue-critical structure. To begin: rbdo run fuselage --out results",
-    epilog="Exit status: 0 done and within the limit; 2 bad input; 3 over the limit, infeasible or not converged.",
+    epilog="Exit status: 0 within the limit; 2 bad input; 3 over the limit, infeasible or not converged.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-try:  # TEMPORARY
-    from rbdo.studies.fits.commands import app as fit_app
-
-    app.add_typer(fit_app, name="fit")
-except ModuleNotFoundError:
-    pass
 
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A TOML file, or a bundled name.")]
 SetOption = Annotated[
@@ -127,6 +122,9 @@ def init(
 
     path = copy_example(name, file)
     print(f"Wrote {path}. Edit it, then: rbdo run {path} --out results")
+
+
+app.add_typer(fit_app, name="fit")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

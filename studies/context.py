@@ -43,7 +43,7 @@ def user_cache_dir() -> Path:
 
 @dataclass
 class RunContext:
-    """Takes a run's warnings, progress and timings, and spreads its work. `RunContext()` is quiet and serial."""
+    """Takes a run's warnings, progress and timings, and spreads its work. By default, serially."""
 
     pool: Workers = field(default_factory=lambda: Workers(1))
     out: Path | None = None  # the folder that will receive the result
@@ -59,7 +59,7 @@ class RunContext:
             self.warnings.append(text)
 
     def notify(self, text: str) -> None:
-        """Say at once something that holds for this run only, such as a lost worker. It is kept under `run`."""
+        """Say at once what holds for this run only, such as a lost worker. It is kept under `run`."""
         self.records.setdefault("notices", []).append(text)
         self.say(text)
 

@@ -24,11 +24,15 @@ class TextColumn:
     numeric: bool
 
     @property
+    def longest_word(self) -> int:
+        """Of the heading."""
+        return max(map(len, f"{self.label} ({self.unit})".split()))
+
+    @property
     def width(self) -> int:
         """The characters that it needs, with its heading and any long text wrapped."""
         widest = max(map(len, self.cells), default=0)
-        words = [*self.label.split(), *f"({self.unit})".split()]
-        return max(widest if self.numeric else min(widest, _WRAPS_AT), min(max(map(len, words)), _WRAPS_AT))
+        return max(widest if self.numeric else min(widest, _WRAPS_AT), min(self.longest_word, _WRAPS_AT))
 
 
 @dataclass(frozen=True)

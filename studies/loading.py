@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError, create_model
 
-from rbdo.studies.bundled import example_names, example_path
+from rbdo.studies.bundled import FOLDER, example_data, example_names, example_path
 from rbdo.studies.errors import InputError, nearest, quoted, suggestion
 from rbdo.studies.kinds import KINDS
 from rbdo.studies.schema.document import overridden, plain, value_at
@@ -29,16 +29,21 @@ def load_study(
     Each override replaces the whole value at its dotted key, and None removes the key. A fault raises
     `InputError`, a `ValueError` that names the file and the key.
     """
+    folder, files = Path.cwd(), {}
     if isinstance(source, Mapping):
-        name, folder, document = "study", Path.cwd(), source
+        name, document = "study", source
     else:
         name, path = os.fspath(source), find_study(source)
-        folder, document = path.absolute().parent, _read(path, name)
+        document = _read(path, name)
+        if path.parent == FOLDER:  # an example brings its own data; any other path counts from here
+            files = {data.name: InputFile(data.name, data.read_bytes()) for data in example_data()}
+        else:
+            folder = path.absolute().parent
     try:
         document = overridden(plain(document), overrides or {})
     except InputError as error:
         raise InputError(error.message, key=error.key, file=name) from None
-    return validate(document, folder, name=name)
+    return validate(document, folder, files, name=name)
 
 
 def find_study(source: str | os.PathLike[str]) -> Path:
@@ -74,7 +79,7 @@ def validate(
     *,
     name: str = "study",
 ) -> Study:
-    """The study that a document of plain values describes. Data files not among `files` are read from disk."""
+    """The study that a document of plain values describes. Data not in `files` is read from disk."""
     source = Source(name, folder, dict(document), inherited=dict(files or {}))
     kind = _kind(document, name)
     model = KINDS[kind].model()

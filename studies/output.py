@@ -1,7 +1,7 @@
 """A result's folder. Files appear whole or not at all, and only our own are ever replaced or removed.
 
-A hidden list in the folder holds the digest of each file that we wrote, so one that the user has since edited is
-theirs.
+A hidden list in the folder holds the digest of each file that we wrote, so one that the user has since
+edited is theirs.
 """
 
 import csv
@@ -25,6 +25,7 @@ from rbdo.studies.strict_json import json_pieces, strict
 
 MANIFEST = ".rbdo-files.json"
 FIGURE_FORMATS = ("svg", "png", "pdf")
+_LOG = logging.getLogger("rbdo")
 _STAGING = ".rbdo-staging-"
 _MAIN_FILES = ("report.html", "result.json")
 
@@ -101,7 +102,7 @@ def write_result(
     result: Result,
     folder: Path,
     figures: Sequence[str] = (),
-    say: Callable[[str], None] = logging.getLogger("rbdo").warning,
+    say: Callable[[str], None] = _LOG.warning,
 ) -> list[Path]:
     """Write every file aside, and only then move them into place. Returns their paths."""
     formats = figure_formats(figures)
@@ -120,7 +121,12 @@ def _stage(result: Result, staging: Path, formats: Sequence[str]) -> list[Path]:
         paths.append(_free_path(staging, f"{_file_stem(table.name)}.csv"))
         _write_csv(table, paths[-1])
     for figure, ending in itertools.product(result.outcome.figures, formats):
-        paths.append(figure.save(_free_path(staging, f"{_file_stem(figure.name)}.{ending}")))
+        try:
+            paths.append(figure.save(_free_path(staging, f"{_file_stem(figure.name)}.{ending}")))
+        except OSError:
+            raise
+        except Exception as error:  # a picture must not cost the user the numbers of a long run
+            _LOG.warning("The figure %s could not be saved: %r", figure.name, error)
     report, data = (staging / name for name in _MAIN_FILES)
     report.write_text(result.to_html(), encoding="utf-8", errors="replace")
     with data.open("w", encoding="utf-8") as file:
@@ -166,7 +172,7 @@ def _write_manifest(files: Sequence[tuple[str, str]], staging: Path, folder: Pat
 
 
 def _digest(path: Path, *, sync: bool = False) -> str:
-    with path.open("r+b" if sync else "rb") as file:
+    with path.open("r+b") if sync else path.open("rb") as file:
         if sync:
             os.fsync(file.fileno())
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -194,7 +200,7 @@ def _write_csv(table: Table, path: Path) -> None:
 
 
 def _csv_cell(cell: Any) -> Any:
-    """Numbers keep every digit. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    """Numbers keep every digit. Text that a spreadsheet would take for a formula gets an apostrophe."""
     cell = strict(cell)
     if isinstance(cell, bool | list | dict):
         return json.dumps(cell, ensure_ascii=False)

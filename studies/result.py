@@ -169,7 +169,7 @@ class Result:
         return report_page(self)
 
     def write(self, folder: str | Path, *, figures: Sequence[str] = ()) -> list[Path]:
-        """Write result.json, the CSV tables, report.html, and the figures as any of "svg", "png" and "pdf"."""
+        """Write result.json, the CSV tables and report.html. `figures` may ask for "svg", "png" or "pdf"."""
         from rbdo.studies.output import write_result
 
         return write_result(self, Path(folder), [figures] if isinstance(figures, str) else figures)

@@ -63,7 +63,7 @@ def _syntax_fault(message: str, text: str) -> str:
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """The overrides in `--set KEY=VALUE` options. A value is TOML, or plain text where it is not valid TOML."""
+    """The overrides in `--set KEY=VALUE` options. A value that is not valid TOML is plain text."""
     overrides: dict[str, Any] = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))

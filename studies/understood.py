@@ -8,7 +8,7 @@ from rbdo.inspection.detection import TabulatedDetection
 from rbdo.reliability.distributions import Distribution, Fixed, Truncated
 from rbdo.studies.errors import as_toml, toml_key
 from rbdo.studies.result import Column, Table
-from rbdo.studies.schema import InputFile, Study, Unit, read_unit
+from rbdo.studies.schema import InputFile, Study, read_unit
 from rbdo.studies.schema.document import value_at
 from rbdo.studies.schema.quantities import MEASURES
 from rbdo.studies.schema.section import fields_of
@@ -23,7 +23,7 @@ def inputs_table(study: Study) -> Table:
         given = value_at(inputs, key)
         if given is not None and key not in ("format", "title"):
             default = "default" if value_at(written, key) is None else ""
-            rows.append((key, as_toml(given), default or _meaning(value, study.display_unit(key))))
+            rows.append((key, as_toml(given), default or _meaning(value, study, key)))
     unused = "passed on" if study.passes_sections else f"not used by {study.kind}"
     for key in [key for key in inputs if key not in fields_of(type(study))]:
         section = inputs[key]
@@ -36,7 +36,10 @@ def inputs_table(study: Study) -> Table:
     return Table("inputs", "", [Column("Key"), Column("Value"), Column("Read as")], rows)
 
 
-def _meaning(value: Any, unit: Unit) -> str:
+def _meaning(value: Any, study: Study, key: str) -> str:
+    if isinstance(value, str):
+        return ""
+    unit = study.display_unit(key)
     if isinstance(value, Fixed):
         value = value.value
     if isinstance(value, Distribution):

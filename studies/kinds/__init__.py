@@ -22,8 +22,8 @@ class Kind(NamedTuple):
         return model
 
     def run(self) -> "Callable[[Any, RunContext], Outcome]":
-        run: Callable[[Any, RunContext], Outcome]
-        run = importlib.import_module(f"{__name__}.{self.runner}.runner").run
+        module = importlib.import_module(f"{__name__}.{self.runner}.runner")
+        run: Callable[[Any, RunContext], Outcome] = module.run
         return run
 
 

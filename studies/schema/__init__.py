@@ -1,6 +1,6 @@
 """The parts from which each kind builds its study: sections, and field types that take units."""
 
-from rbdo.studies.schema.curves import DetectionCurve, Geometry, beyond_table
+from rbdo.studies.schema.curves import AreaDetectionCurve, DetectionCurve, Geometry, beyond_table
 from rbdo.studies.schema.files import FilePath, InputFile
 from rbdo.studies.schema.quantities import (
     AREA,
@@ -49,6 +49,7 @@ __all__ = [
     "NUMBER",
     "STRESS",
     "Area",
+    "AreaDetectionCurve",
     "Count",
     "Density",
     "DetectionCurve",

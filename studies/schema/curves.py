@@ -18,7 +18,7 @@ from rbdo.inspection.detection import (
 from rbdo.studies.errors import InputError
 from rbdo.studies.schema.files import Source
 from rbdo.studies.schema.points import FILE_KEYS, Points, read_points
-from rbdo.studies.schema.quantities import LENGTH
+from rbdo.studies.schema.quantities import AREA, LENGTH, Measure
 from rbdo.studies.schema.section import choice, folded
 from rbdo.studies.schema.spec import Spec
 from rbdo.studies.schema.units import Dimension, Unit, read_unit
@@ -36,17 +36,20 @@ _GEOMETRY_KEYS = {
 }
 
 
-def _model(value: Any, keys: Mapping[str, tuple[str, ...]], example: str) -> tuple[str, Spec]:
+def _model(
+    value: Any, keys: Mapping[str, tuple[str, ...]], example: str, measure: Measure = LENGTH
+) -> tuple[str, Spec]:
     if not isinstance(value, Mapping):
         raise InputError(f"must be a table. Write {example}.")
-    spec = Spec(value, LENGTH)
+    spec = Spec(value, measure)
     model = choice(spec.values.get("model"), keys, key="model")
     spec.allow("model", *keys[model])
     return model, spec
 
 
-def _detection(value: Any, info: ValidationInfo) -> Detection:
-    model, spec = _model(value, _DETECTION_KEYS, '{ model = "palmberg", half_size = "1 mm", exponent = 3 }')
+def _detection(value: Any, info: ValidationInfo, measure: Measure = LENGTH) -> Detection:
+    example = f'{{ model = "palmberg", half_size = "{measure.examples[0]}", exponent = 3 }}'
+    model, spec = _model(value, _DETECTION_KEYS, example, measure)
     if model == "palmberg":
         return PalmbergDetection(spec.quantity("half_size", "positive"), spec.number("exponent", "positive"))
     if model == "lognormal":
@@ -83,7 +86,7 @@ def _geometry(value: Any, info: ValidationInfo) -> GeometryFactor:
 
 
 def _factors_from_intensity(points: Points) -> FloatArray:
-    """ψ = (K/σ) / √(π a). A row at zero size says only that K vanishes there, so it takes the next row's ψ."""
+    """ψ = (K/σ) / √(π a). A row at zero size says only that K vanishes, so it takes the next ψ."""
     points.require((points.x == 0) | (points.y > 0), "K over stress must be above zero.")
     points.require((points.x > 0) | (points.y == 0), "K over stress must be zero at zero size. Is this ψ?")
     cracked = points.x > 0
@@ -120,7 +123,7 @@ def beyond_table(
         return None
     return (
         f"{key}: the table runs from {unit.show(low)} to {unit.show(high)}, but cracks from "
-        f"{unit.show(smallest)} to {unit.show(largest)} matter here. Outside it, ψ keeps the value at its end."
+        f"{unit.show(smallest)} to {unit.show(largest)} matter here. Outside it, ψ keeps its end value."
     )
 
 
@@ -130,4 +133,5 @@ def _written_geometry(geometry: GeometryFactor) -> str:
 
 
 DetectionCurve = Annotated[Detection, PlainValidator(_detection)]
+AreaDetectionCurve = Annotated[Detection, PlainValidator(lambda value, info: _detection(value, info, AREA))]
 Geometry = Annotated[GeometryFactor, PlainValidator(_geometry), PlainSerializer(_written_geometry)]

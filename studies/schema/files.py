@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from rbdo.studies.errors import InputError, nearest
+from rbdo.studies.schema.units import Unit
 
 LARGEST_DATA_FILE = 256 * 2**20  # bytes
 
@@ -34,6 +35,7 @@ class Source:
     folder: Path = field(default_factory=Path)
     written: dict[str, Any] = field(default_factory=dict)
     files: dict[str, InputFile] = field(default_factory=dict)
+    units: dict[str, Unit] = field(default_factory=dict)  # of the sizes or values in those files
     notes: list[str] = field(default_factory=list)  # how doubtful things in those files were read
     inherited: dict[str, InputFile] = field(default_factory=dict)  # read for the study this one derives from
 

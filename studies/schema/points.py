@@ -83,9 +83,11 @@ def _from_file(spec: Spec, x_key: str, y_key: str, source: Source) -> Points:
     if "header_row" in spec.values:
         options["header_row"] = spec.whole("header_row")
     table = read_table(file.content, name=file.name, **options)
-    x_name, y_name = _column_names(spec, x_key, y_key, table)
+    x_name, y_name = _column_names(spec, (x_key, y_key), table)
     x, y = table.numbers(x_name), table.numbers(y_name)
     unit = _x_unit(spec, table.unit(x_name), x_name)
+    if unit:
+        source.units[file.name] = unit
     source.notes += [note if file.name in note else f"{file.name}: {note}" for note in table.notes]
     used = ~(np.isnan(x) & np.isnan(y))
     rows = np.asarray(table.rows, dtype=float)[used]
@@ -97,15 +99,21 @@ def _from_file(spec: Spec, x_key: str, y_key: str, source: Source) -> Points:
     return points
 
 
-def _column_names(spec: Spec, x_key: str, y_key: str, table: "DataTable") -> tuple[str, str]:
-    """The named columns. In a file of two columns, one that is not named is taken in order."""
-    x_name, y_name = spec.text(x_key), spec.text(y_key)
-    if len(table.names) == 2 and not (x_name or y_name):
-        return table.names[0], table.names[1]
-    if not (x_name and y_name):
-        columns = ", ".join(table.names[:20])
-        raise InputError(f"is missing. Name its column: one of {columns}.", key=y_key if x_name else x_key)
-    return x_name, y_name
+def _column_names(spec: Spec, keys: tuple[str, str], table: "DataTable") -> tuple[str, str]:
+    """The columns that the keys name. A key that is left out stands for a column of its own name."""
+    names = []
+    for key in keys:
+        named = spec.values.get(key, key if key in table else None)
+        if type(named) is int and 1 <= named <= len(table.names):
+            named = table.names[named - 1]
+        if not isinstance(named, str):
+            fault = "is missing" if named is None else "is not a column"
+            columns = ", ".join(table.names[:20])
+            raise InputError(f"{fault}. Write its number, from 1, or its name: one of {columns}.", key=key)
+        names.append(named)
+    if names[0] == names[1]:
+        raise InputError(f"is the same column as {keys[0]}. Name another.", key=keys[1])
+    return names[0], names[1]
 
 
 def _x_unit(spec: Spec, in_header: str | None, column: str) -> Unit | None:

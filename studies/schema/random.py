@@ -32,6 +32,7 @@ from rbdo.studies.schema.quantities import LENGTH, NUMBER, STRESS, TOUGHNESS, Me
 from rbdo.studies.schema.section import choice
 from rbdo.studies.schema.spec import Spec
 
+LARGEST_COV = 1000
 _MOMENTS = ("mean", "std", "cov")
 _BY_MOMENTS: dict[str, Callable[[float, float], Distribution]] = {
     "normal": Normal,
@@ -108,7 +109,10 @@ def _std(spec: Spec, mean: float) -> float:
         raise InputError("is missing. Give std, or cov (std over mean), with the mean.", key="std")
     if mean == 0:
         raise InputError("cannot go with a mean of zero. Give std instead.", key="cov")
-    return spec.number("cov", "non-negative") * abs(mean)
+    cov = spec.number("cov", "non-negative")
+    if cov > LARGEST_COV:
+        raise InputError(f"is above {LARGEST_COV}. It is std over mean: write 0.05 for 5%.", key="cov")
+    return cov * abs(mean)
 
 
 def _by_own_parameters(spec: Spec, family: str) -> Distribution:

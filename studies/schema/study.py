@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from pydantic import Field, PrivateAttr
 
 from rbdo.inspection.detection import TabulatedDetection
-from rbdo.reliability.distributions import Tabulated, Truncated
+from rbdo.reliability.distributions import Distribution, Tabulated, Truncated
 from rbdo.studies.errors import InputError
 from rbdo.studies.schema.document import Place, join_key, overridden, value_at
 from rbdo.studies.schema.files import InputFile, Source
@@ -18,6 +18,7 @@ from rbdo.studies.schema.section import Section, fields_of, folded, respelt
 from rbdo.studies.schema.units import Unit, read_quantity, read_unit
 
 FORMAT = 1
+DOUBTFUL_COV = 3  # from which a percentage was more likely meant
 NOTABLE_CUT = 1e-6  # the probability below zero from which a truncation is worth a warning
 
 
@@ -75,9 +76,10 @@ class Study(Section):
 
     def display_unit(self, key: str, default: str = "") -> Unit:
         """The unit that the user wrote at a dotted key, or in the list, distribution or curve there."""
-        return _first_unit(value_at(self._source.written, key)) or (
-            read_unit(default) if default else Unit("", 1.0)
-        )
+        written = value_at(self._source.written, key)
+        named = folded(key).endswith("unit") and isinstance(written, str)
+        unit = read_unit(written) if named else _first_unit(written, self._source.units)
+        return unit or (read_unit(default) if default else Unit("", 1.0))
 
     def notes(self) -> list[str]:
         """Warnings known before running. A kind that adds its own starts from `super().notes()`."""
@@ -90,16 +92,18 @@ class Study(Section):
                         f"That removes a probability of {value.cut_off:.2g}."
                     )
                 value = value.base
+            if isinstance(value, Distribution) and self._cov(key) >= DOUBTFUL_COV:
+                notes.append(f"{key} has cov = {self._cov(key):g}, which is std over mean and not per cent.")
             if isinstance(value, TabulatedDetection):
-                notes += _detection_notes(key, value, self.display_unit(key, "mm"))
+                notes += _detection_notes(key, value, self.display_unit(key, "m"))
             if isinstance(value, Tabulated):
-                low, high = (self._shown(key, bound) for bound in value.support)
+                low, high = (self.display_unit(key).show(bound) for bound in value.support)
                 notes.append(f"{key} comes from a table, so it is never below {low} or above {high}.")
         return notes
 
-    def _shown(self, key: str, si_value: float) -> str:
-        unit = self.display_unit(key)
-        return unit.show(si_value) if unit.name else f"{si_value:.4g} (in SI, if it has a unit)"
+    def _cov(self, key: str) -> float:
+        cov = value_at(self._source.written, f"{key}.cov")
+        return cov if isinstance(cov, int | float) else 0.0
 
 
 def leaves(value: Any, place: Place = ()) -> Iterator[tuple[str, Any]]:
@@ -107,6 +111,9 @@ def leaves(value: Any, place: Place = ()) -> Iterator[tuple[str, Any]]:
     if isinstance(value, Section):
         for key, shape in fields_of(type(value)).items():
             yield from leaves(getattr(value, shape.attribute), (*place, key))
+    elif isinstance(value, Mapping) and any(isinstance(item, Section) for item in value.values()):
+        for name, item in value.items():
+            yield from leaves(item, (*place, name))
     elif isinstance(value, list | tuple) and not all(isinstance(item, int | float | str) for item in value):
         for index, item in enumerate(value):
             yield from leaves(item, (*place, index))
@@ -117,24 +124,24 @@ def leaves(value: Any, place: Place = ()) -> Iterator[tuple[str, Any]]:
 def _detection_notes(key: str, table: TabulatedDetection, unit: Unit) -> list[str]:
     beyond = []
     if table.sizes[0] > 0 and table.probabilities[0] > 0:
-        beyond.append(f"no crack under {unit.show(table.sizes[0])} is ever found")
+        beyond.append(f"nothing under {unit.show(table.sizes[0])} is ever found")
     if table.probabilities[-1] < 1:
         chance = f"{table.probabilities[-1]:.6g}"
-        beyond.append(f"every crack over {unit.show(table.sizes[-1])} is found with probability {chance}")
+        beyond.append(f"anything over {unit.show(table.sizes[-1])} is found with probability {chance}")
     return [f"{key}: beyond the table, {' and '.join(beyond)}."] if beyond else []
 
 
-def _first_unit(written: Any) -> Unit | None:
+def _first_unit(written: Any, file_units: Mapping[str, Unit]) -> Unit | None:
     if isinstance(written, Mapping):
-        named = value_at(written, "unit")
-        columns = value_at(written, "file") is not None
-        return _first_unit(named if named or columns else list(written.values()))
+        if isinstance(named := value_at(written, "unit"), str):
+            return read_unit(named)
+        if isinstance(file := value_at(written, "file"), str):
+            return file_units.get(file)
+        written = list(written.values())
     if isinstance(written, list):
-        return next(filter(None, map(_first_unit, written)), None)
-    if not isinstance(written, str):
-        return None
+        return next(filter(None, (_first_unit(item, file_units) for item in written)), None)
     try:
-        return read_unit(written) if written[:1].isalpha() else read_quantity(written)[1]
+        return read_quantity(written)[1] if isinstance(written, str) else None
     except InputError:
         return None
 

@@ -1,7 +1,7 @@
 """Units as engineers type them: "2mm", "300 mm²", "36 MPa√m", "150 / lb".
 
-The expression is read here, token by token, because Pint's own parser evaluates powers of any size. Pint gives
-the meaning of every name outside the table of everyday ones, which spares most runs its half-second start.
+The expression is read here, token by token, because Pint's own parser evaluates powers of any size. Pint
+gives the meaning of any name outside the table of everyday ones, so most runs never wait for it to load.
 """
 
 import functools
@@ -96,7 +96,8 @@ def read_quantity(text: str) -> tuple[float, Unit | None]:
 def read_unit(text: str) -> Unit:
     """The unit that an expression such as "MPa*m^0.5" stands for."""
     _check_length(text)
-    name = " ".join(text.split())
+    name = " ".join(text.split()).removesuffix(".")
+    name = "in" if name in ('"', "″") else name
     plain = unicodedata.normalize("NFKC", name).replace("−", "-").replace("⁄", "/")
     reader = _Reader(re.sub(r"^1\s*/", "/", plain))
     powers = reader.product()
