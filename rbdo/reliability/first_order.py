@@ -1,0 +1,201 @@
+"""FORM on any function: search from several starts, then try to prove the answer wrong."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from rbdo.arrays import FloatArray
+from rbdo.reliability.design_point import DesignPoint, distinct_rows
+from rbdo.reliability.joint import JointDistribution, Variables
+from rbdo.reliability.limit_state import LimitState
+from rbdo.reliability.nataf import Correlation
+from rbdo.reliability.scouting import APART, ring, scout, spread_out, unit
+from rbdo.reliability.search import search_design_points
+from rbdo.reliability.user_function import Function
+
+Starts = Sequence[Mapping[str, float]]
+
+_SCOUTING_RADIUS = 4.0
+_RIVALS_WITHIN = 1.5  # of the least β; a region farther off than this adds under 7% at any β above 1
+
+
+@dataclass(frozen=True)
+class FormResult:
+    """Unless `converged`, every number is NaN and `message` says why."""
+
+    beta: float  # of the nearest design point; negative if the median design fails
+    converged: bool
+    message: str
+    design_point: dict[str, float]  # the nearest, in the variables' own units
+    importance: dict[str, float]
+    points: tuple[DesignPoint, ...]  # every design point found, nearest first
+    calls: int
+
+    @property
+    def pf(self) -> float:
+        """Φ(−β). This leaves out curvature and the other design points."""
+        return float(ndtr(-self.beta))
+
+
+def form(
+    function: Function,
+    variables: Variables,
+    *,
+    correlation: Correlation | None = None,
+    gradient: Function | None = None,
+    vectorised: bool | None = None,
+    starts: Starts = (),
+    explore: bool = True,
+    tolerance: float = 1e-5,
+    step: float = 1e-6,
+    max_iterations: int = 100,
+) -> FormResult:
+    """The first-order reliability index of `function(**variables) < 0`.
+
+    `gradient` takes the same keywords, and returns the derivatives by name or in the variables' order.
+    `vectorised` says whether the functions take arrays, and is otherwise found by trial. Searches begin at
+    `starts` (physical values; the median by default) and, with `explore`, wherever the function looks low.
+    `tolerance` is the angle allowed between a point and its gradient, and `step` is the difference step in
+    standard deviations: raise both for a noisy model.
+    """
+    limit_state = LimitState(function, JointDistribution(variables, correlation), gradient, vectorised, step)
+    return solve_form(limit_state, starts, explore, tolerance, max_iterations)
+
+
+def normal_starts(joint: JointDistribution, starts: Starts) -> FloatArray:
+    """The user's starts in standard normal space, or else the origin. A value left out is the median."""
+    origin = np.zeros((1, joint.size))
+    if not starts:
+        return origin
+    if not all(isinstance(start, Mapping) and set(start) <= set(joint.variables) for start in starts):
+        raise ValueError(f"starts must be a list of dicts whose keys are among {', '.join(joint.names)}.")
+    median = joint.named(origin[0])
+    x = np.array([[start.get(name, median[name]) for name in joint.names] for start in starts], dtype=float)
+    points = joint.to_normal(x)
+    if not np.isfinite(points).all():
+        raise ValueError("Each of starts must lie inside the range of the distributions.")
+    return points
+
+
+def solve_form(
+    limit_state: LimitState,
+    starts: Starts = (),
+    explore: bool = True,
+    tolerance: float = 1e-5,
+    max_iterations: int = 100,
+) -> FormResult:
+    """`form`, on a limit state that is already set up."""
+    hunt = Hunt(limit_state, tolerance, max_iterations)
+    first = normal_starts(limit_state.joint, starts)
+    if math.isnan(limit_state.at_origin):
+        return hunt.failure("the function is NaN at the median")
+    if not explore:
+        hunt.search(first)
+        return hunt.result()
+    directions, values = scout(limit_state, _SCOUTING_RADIUS)
+    low = spread_out(directions, hunt.side * values, hunt.side * limit_state.at_origin)
+    hunt.search(np.vstack([first, 0.75 * _SCOUTING_RADIUS * directions[low]]))
+    if not hunt.points:
+        hunt.search_far(directions, values)
+    for _ in range(6):
+        if not hunt.points:
+            break
+        nearest = abs(hunt.points[0].beta)
+        witness = hunt.challenge(directions)
+        if witness is None and abs(hunt.points[0].beta) > nearest - 1e-3:
+            break
+        if witness is not None and abs(hunt.points[0].beta) > np.linalg.norm(witness):
+            return hunt.failure(
+                f"the function changes sign by {limit_state.joint.named(witness)}, nearer than any design "
+                f"point that could be found ({hunt.reason})"
+            )
+    return hunt.result()
+
+
+class Hunt:
+    """The design points found so far, nearest first."""
+
+    def __init__(self, limit_state: LimitState, tolerance: float = 1e-5, max_iterations: int = 100):
+        self.limit_state, self.max_iterations = limit_state, max_iterations
+        self.tolerance = limit_state.resolvable(tolerance)
+        self.side = -1.0 if limit_state.at_origin < 0 else 1.0
+        self.points: list[DesignPoint] = []
+        self.reason = "it may jump there"
+
+    def search(self, starts: FloatArray) -> None:
+        """Add the new design points that searches from `starts` reach."""
+        limit_state = self.limit_state
+        searches = search_design_points(
+            limit_state.margin,
+            starts,
+            tolerance=self.tolerance,
+            max_iterations=self.max_iterations,
+            origin_values=limit_state.at_origin,
+        )
+        if not searches.converged.all():
+            self.reason = searches.reason(int(np.argmin(searches.converged)))
+        rows = distinct_rows(searches, np.abs(searches.beta), self.points)
+        if not rows:
+            return
+        # A function that only touches zero, or is noise, can pass the search's own tests.
+        across = max(1e-3, 10 * self.tolerance) * unit(self.side * searches.gradient[rows])
+        values = limit_state(np.vstack([searches.point[rows] + across, searches.point[rows] - across]))
+        near, far = (values < 0).reshape(2, -1)
+        if (near == far).any():
+            self.reason = "the function reaches zero but does not change sign"
+        crossed = [row for row, changed in zip(rows, near != far, strict=True) if changed]
+        self.points += [DesignPoint.of(searches, row, limit_state.joint) for row in crossed]
+        self.points.sort(key=lambda point: abs(point.beta))
+
+    def search_far(self, directions: FloatArray, values: FloatArray) -> None:
+        """For a function that is flat around the median: look for failure itself, at growing distances."""
+        points = np.vstack([radius * directions for radius in (1.0, 2.0, 6.0, 9.0)])
+        values = self.side * np.concatenate([values, self.limit_state(points)])
+        points = np.vstack([_SCOUTING_RADIUS * directions, points])
+        rows = spread_out(unit(points), values, 0.0)
+        if rows:
+            self.search(points[rows])
+        elif np.isfinite(values).all():
+            self.reason = f"no change of sign was seen, and {self.reason}"
+
+    def challenge(self, directions: FloatArray) -> FloatArray | None:
+        """Search from any failing point that the known design points do not explain.
+
+        Returns one that is nearer than all of them, if it sees one.
+        """
+        nearest = abs(self.points[0].beta)
+        if nearest < 1e-3:
+            return None
+        used = np.count_nonzero(directions, axis=0) > 2  # has a share of the diagonals
+        rings = [ring(point.normal, used) for point in self.points[:1] if used.any()]
+        inner = (nearest - max(1e-4, self.tolerance)) * np.vstack([directions, 0.5 * directions, *rings])
+        known = unit(np.array([point.normal for point in self.points]))
+        outer = (nearest + _RIVALS_WITHIN) * directions[(directions @ known.T).max(axis=1) < APART]
+        outer = outer[(outer @ known.T < [abs(point.beta) for point in self.points]).all(axis=1)]
+        points = np.vstack([inner, outer])
+        values = self.side * self.limit_state(points)
+        witnesses = spread_out(unit(inner), values[: len(inner)], 0.0)
+        rivals = spread_out(unit(outer), values[len(inner) :], 0.0)
+        if witnesses or rivals:
+            self.search(np.vstack([inner[witnesses], outer[rivals]]))
+        return inner[witnesses[0]] if witnesses else None
+
+    def result(self) -> FormResult:
+        if not self.points:
+            return self.failure(self.reason)
+        best, count = self.points[0], len(self.points)
+        message = "Converged." if count == 1 else f"Converged on the nearest of {count} design points."
+        calls = self.limit_state.calls
+        return FormResult(best.beta, True, message, best.values, best.importance, tuple(self.points), calls)
+
+    def failure(self, reason: str) -> FormResult:
+        joint, error = self.limit_state.joint, self.limit_state.first_error
+        message = (
+            f"Not converged: {reason}. {f'The function raised {error}. ' if error else ''}Try other starts, "
+            "a larger step and tolerance for a noisy model, or failure_probability, which needs no gradient."
+        )
+        values, shares = dict.fromkeys(joint.variables, math.nan), dict.fromkeys(joint.names, math.nan)
+        return FormResult(math.nan, False, message, values, shares, (), self.limit_state.calls)
