@@ -1,6 +1,7 @@
 """The number of inspections with the least expected cost, under a limit on the risk (Eqs. 43 to 46)."""
 
 import bisect
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -36,6 +37,9 @@ class CostTrade:
 
         Bisection relies on each further inspection lowering the risk, and by less than the one before.
         """
+
+        fitting = math.floor(life / max(shortest_interval, part.flight_hours))
+        counts = range(counts.start, min(counts.stop, max(fitting, 1)))
 
         @cache
         def best(count: int) -> BestTimes:

@@ -10,6 +10,7 @@ import numpy as np
 from rbdo.arrays import FloatArray, Floats
 from rbdo.fleet.random_load.gusts import Gusts
 from rbdo.fleet.random_load.residual import ResidualStrength
+from rbdo.fleet.scaling import multiplied
 from rbdo.fracture.growth import power_law_cycles, power_law_size
 from rbdo.inspection.detection import Detection
 from rbdo.reliability.distributions import Distribution
@@ -52,12 +53,11 @@ class RandomLoadPart:
         gusts = replace(
             self.gusts, mean_stress=stress_scale * self.gusts.mean_stress, intensities=intensities
         )
-        life, factor = self.initiation, stress_scale**-initiation_exponent
         return replace(
             self,
             gusts=gusts,
             ground_air_ground_range=stress_scale * self.ground_air_ground_range,
-            initiation=life if factor == 1 else life.with_moments(factor * life.mean, factor * life.std),
+            initiation=multiplied(self.initiation, stress_scale**-initiation_exponent),
         )
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The mean power of the rises and falls of a Gaussian process, from its spectrum (Yang and Trapp, Appendix)."""
+"""The mean power of the rises and falls of a Gaussian process, from its spectrum (Eqs. A-1 to A-4)."""
 
 import math
 from collections.abc import Sequence

@@ -1,0 +1,75 @@
+"""Local stress and strain at a notch, by Neuber's rule on a cyclic stress-strain curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbdo.arrays import FloatArray, Floats
+
+
+@dataclass(frozen=True)
+class CyclicCurve:
+    """Ramberg and Osgood's curve for the stabilised material: ε = σ/E + (σ/K′)^(1/n′)."""
+
+    youngs_modulus: float  # Pa
+    strength_coefficient: float  # Pa; K′
+    hardening_exponent: float  # n′
+
+    def __post_init__(self) -> None:
+        if not (
+            self.youngs_modulus > 0 and self.strength_coefficient > 0 and 0 < self.hardening_exponent <= 1
+        ):
+            raise ValueError("the modulus and K′ must be positive, and n′ above 0 and at most 1")
+
+    def strain(self, stress: Floats) -> FloatArray:
+        plastic = (np.abs(stress) / self.strength_coefficient) ** (1 / self.hardening_exponent)
+        return np.asarray(stress / self.youngs_modulus + np.sign(stress) * plastic)
+
+    def neuber_stress(self, elastic_stress: Floats) -> FloatArray:
+        """The stress on the curve with the same product of stress and strain as `elastic_stress`."""
+        target = 2 * np.log(np.maximum(np.abs(elastic_stress), 1e-30))
+        power = 1 / self.hardening_exponent
+        offset = np.log(self.youngs_modulus) - power * np.log(self.strength_coefficient)
+        ln_stress = target / 2
+        # ln(σ ε E) is convex in ln σ, so Newton's method closes in from above without overshooting.
+        for _ in range(100):
+            product = np.logaddexp(2 * ln_stress, offset + (1 + power) * ln_stress)
+            elastic_share = np.exp(2 * ln_stress - product)
+            step = (product - target) / (2 * elastic_share + (1 + power) * (1 - elastic_share))
+            ln_stress = ln_stress - step
+            if np.all(step < 1e-12):
+                break
+        return np.asarray(np.sign(elastic_stress) * np.exp(ln_stress))
+
+
+@dataclass(frozen=True)
+class Notch:
+    """With no cyclic curve, the notch stays elastic."""
+
+    concentration: float = 1.0
+    curve: CyclicCurve | None = None
+
+    def __post_init__(self) -> None:
+        if not self.concentration >= 1:
+            raise ValueError("the stress concentration must be 1 or more")
+
+    def local_cycles(self, peaks: FloatArray, troughs: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The local peak stress, and E times the strain amplitude, of each nominal cycle of a block.
+
+        The block's extreme load lies on the cyclic curve, and branches from it are twice its size (Masing).
+        Smaller cycles hang from the rising branch of the outer loop, where their mean stress is highest, so
+        each feels the residual stress that the extremes leave.
+        """
+        peaks, troughs = self.concentration * peaks, self.concentration * troughs
+        if self.curve is None:
+            return peaks, (peaks - troughs) / 2
+        local = self.curve.neuber_stress
+        highest, lowest = peaks.max(), troughs.min()
+        floor = local(highest) - 2 * local((highest - lowest) / 2) if highest >= -lowest else local(lowest)
+        amplitudes = self.curve.youngs_modulus * self.curve.strain(local((peaks - troughs) / 2))
+        return floor + 2 * local((peaks - lowest) / 2), amplitudes
+
+    def equivalent_amplitudes(self, peaks: FloatArray, troughs: FloatArray) -> FloatArray:
+        """√(σ_max ε_a E), in Pa: the fully reversed stress that is as damaging (Smith, Watson and Topper)."""
+        local_peaks, amplitudes = self.local_cycles(peaks, troughs)
+        return np.asarray(np.sqrt(np.maximum(local_peaks, 0.0) * amplitudes))
