@@ -1,0 +1,1 @@
+"""The `random-load` kind: a part under gusts, inspected and renewed (Yang and Trapp)."""

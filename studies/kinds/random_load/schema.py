@@ -1,0 +1,278 @@
+"""The keys of a `random-load` study."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from rbdo.fleet.random_load.gusts import Gusts
+from rbdo.fleet.random_load.part import RandomLoadPart
+from rbdo.fleet.random_load.residual import FailSafeStrength, FractureStrength, ResidualStrength
+from rbdo.fleet.random_load.rise_and_fall import envelope_correlation, rise_and_fall_factor
+from rbdo.fracture.growth import si_ln_coefficient
+from rbdo.studies.errors import InputError
+from rbdo.studies.schema import (
+    NUMBER,
+    Count,
+    DetectionCurve,
+    Length,
+    LengthUnit,
+    NonNegative,
+    NonNegativeStress,
+    OpenProbability,
+    Positive,
+    PositiveCount,
+    Probability,
+    RandomPositive,
+    RandomStress,
+    Section,
+    Stress,
+    StressUnit,
+    Study,
+    Toughness,
+)
+from rbdo.studies.schema.files import Source
+from rbdo.studies.schema.points import FILE_KEYS, read_points
+from rbdo.studies.schema.spec import Spec
+
+MOST_INSPECTIONS = 1000
+MOST_COMPARED = 300
+MOST_UNEQUAL = 100
+
+
+@dataclass(frozen=True)
+class PowerSpectrum:
+    """All that the model needs from a spectrum: the correlation of a peak with the next trough."""
+
+    correlation: float
+
+
+def _spectrum(value: Any, info: ValidationInfo) -> PowerSpectrum:
+    if not isinstance(value, Mapping):
+        raise InputError("must be a table. Write { frequency = [0.1, 0.5, 2], density = [1, 4, 0] }.")
+    spec = Spec(value, NUMBER)
+    spec.allow("frequency", "density", *(key for key in FILE_KEYS if key != "unit"))
+    points = read_points(spec, "frequency", "density", info.context or Source())
+    points.require(points.x >= 0, "the frequency is below zero. Give a one-sided spectrum.")
+    points.require(points.y >= 0, "the density is below zero. Give it on a linear scale, not in decibels.")
+    if not points.y.any():
+        raise InputError("is zero at every frequency.", key="density")
+    return PowerSpectrum(envelope_correlation(points.x, points.y))
+
+
+class GustsSection(Section):
+    mean_stress: NonNegativeStress
+    fractions: list[Probability] = Field(min_length=1, max_length=20)
+    intensities: list[Stress] = Field(min_length=1, max_length=20)
+    cycles_per_hour: Positive
+
+    @model_validator(mode="after")
+    def _one_fraction_each(self) -> Self:
+        if len(self.fractions) != len(self.intensities):
+            raise InputError(
+                f"must have {len(self.intensities)} items: one for each intensity.", key="fractions"
+            )
+        if not 0 < sum(self.fractions) <= 1 + 1e-9:
+            total = f"{sum(self.fractions):.6g}"
+            raise InputError(f"must add up to more than 0 and at most 1, not to {total}.", key="fractions")
+        return self
+
+    def process(self) -> Gusts:
+        return Gusts(self.mean_stress, tuple(self.fractions), tuple(self.intensities), self.cycles_per_hour)
+
+
+class GustCycles(GustsSection):
+    rise_and_fall_factor: Positive | None = None
+    spectrum: Annotated[PowerSpectrum, PlainValidator(_spectrum)] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.rise_and_fall_factor is None and self.spectrum is None:
+            raise InputError(
+                "is missing. Give it, or a spectrum to compute it from.", key="rise_and_fall_factor"
+            )
+        if self.rise_and_fall_factor is not None and self.spectrum is not None:
+            raise InputError("cannot go with rise_and_fall_factor. Give one of the two.", key="spectrum")
+        return self
+
+    def factor(self, exponent: float) -> float:
+        if self.spectrum is not None:
+            return rise_and_fall_factor(self.spectrum.correlation, exponent)
+        assert self.rise_and_fall_factor is not None
+        return self.rise_and_fall_factor
+
+
+class Flight(Section):
+    hours: Positive
+    ground_air_ground_range: NonNegativeStress
+
+
+class Initiation(Section):
+    life: RandomPositive
+    size: Length
+
+    @model_validator(mode="after")
+    def _scattered(self) -> Self:
+        if self.life.std == 0:
+            example = f'{{ distribution = "weibull", shape = 4, scale = {self.life.mean:g} }}'
+            raise InputError(f"must have scatter. Write {example}, for example.", key="life")
+        return self
+
+
+class Growth(Section):
+    exponent: Annotated[Positive, Field(le=20)]
+    coefficient: Positive
+    length_unit: LengthUnit
+    stress_unit: StressUnit
+
+
+class FailSafe(Section):
+    model: Literal["fail-safe"]
+    stopper_size: Length
+    stopper_fraction: Annotated[Probability, Field(gt=0)]
+
+
+class Fracture(Section):
+    model: Literal["fracture"]
+    toughness: Toughness
+    stopper_size: Length | None = None
+
+
+class Strength(Section):
+    ultimate: RandomStress
+    residual: FailSafe | Fracture = Field(discriminator="model")
+
+    def law(self) -> ResidualStrength:
+        residual = self.residual
+        if isinstance(residual, FailSafe):
+            return FailSafeStrength(residual.stopper_size, residual.stopper_fraction)
+        stopper = residual.stopper_size or math.inf
+        return FractureStrength.from_toughness(residual.toughness, self.ultimate.mean, stopper)
+
+
+class Inspection(Section):
+    count: Annotated[Count, Field(le=MOST_INSPECTIONS)] | None = None
+    times: Annotated[list[Positive], Field(max_length=MOST_COMPARED)] | None = None
+    detection: DetectionCurve
+    coverage: Probability = 1.0
+
+    @model_validator(mode="after")
+    def _planned(self) -> Self:
+        if self.count is None and self.times is None:
+            raise InputError("is missing. Write count = 3, or times = [8000, 12000] in hours.", key="count")
+        if self.times and not np.all(np.diff(self.times) > 0):
+            raise InputError("must rise from each to the next.", key="times")
+        return self
+
+    @property
+    def number(self) -> int:
+        return self.count or 0 if self.times is None else len(self.times)
+
+
+class Service(Section):
+    life: Annotated[Positive, Field(le=1e9)]
+    fleet: Annotated[PositiveCount, Field(le=10**9)] = 1
+    max_pf: OpenProbability | None = None
+    max_fleet_pf: OpenProbability | None = None
+
+    @property
+    def limit(self) -> float | None:
+        """The stricter of the two limits, for one aircraft."""
+        limits = [] if self.max_pf is None else [self.max_pf]
+        if self.max_fleet_pf is not None:
+            limits.append(-math.expm1(math.log1p(-self.max_fleet_pf) / self.fleet))
+        return min(limits, default=None)
+
+
+class Cost(Section):
+    ratio: Positive | None = None
+
+
+class Optimise(Section):
+    inspections: list[Annotated[Count, Field(le=MOST_COMPARED)]] = Field([0, 49], min_length=2, max_length=2)
+    spacing: Literal["uniform", "free"] = "uniform"
+    shortest_interval: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.inspections[0] > self.inspections[1]:
+            raise InputError("must give the fewest first, as in [0, 49].", key="inspections")
+        return self
+
+    @property
+    def counts(self) -> range:
+        return range(self.inspections[0], self.inspections[1] + 1)
+
+
+class RandomLoadStudy(Study):
+    gusts: GustCycles
+    flight: Flight
+    initiation: Initiation
+    growth: Growth
+    strength: Strength
+    inspection: Inspection
+    service: Service
+    cost: Cost = Cost()
+    optimise: Optimise = Optimise()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.strength.law().stopper_size <= self.initiation.size:
+            raise InputError("must be above initiation.size.", key="strength.residual.stopper_size")
+        if self.inspection.times and self.inspection.times[-1] >= self.service.life:
+            raise InputError(f"must end before service.life, {self.service.life:g}.", key="inspection.times")
+        if (
+            not abs(self.part().ln_rate + (self.growth.exponent / 2 - 1) * math.log(self.initiation.size))
+            < 60
+        ):
+            raise InputError("gives an absurd growth rate. Check it and its units.", key="growth.coefficient")
+        if self.optimise.spacing == "free":
+            self._check_free_spacing()
+        return self
+
+    def _check_free_spacing(self) -> None:
+        most = max(self.inspection.number, self.optimise.inspections[1])
+        if most > MOST_UNEQUAL:
+            advice = "Lower inspection.count or optimise.inspections."
+            raise InputError(
+                f"cannot place over {MOST_UNEQUAL} inspections. {advice}", key="optimise.spacing"
+            )
+        if (self.inspection.number + 1) * self.optimise.shortest_interval > self.service.life:
+            raise InputError("is too long for the inspections to fit in.", key="optimise.shortest_interval")
+
+    def part(self) -> RandomLoadPart:
+        growth = self.growth
+        ln_coefficient = si_ln_coefficient(
+            math.log(growth.coefficient), growth.exponent, growth.length_unit.size, growth.stress_unit.size
+        )
+        return RandomLoadPart(
+            gusts=self.gusts.process(),
+            rise_and_fall_factor=self.gusts.factor(growth.exponent),
+            flight_hours=self.flight.hours,
+            ground_air_ground_range=self.flight.ground_air_ground_range,
+            initiation=self.initiation.life,
+            initial_size=self.initiation.size,
+            exponent=growth.exponent,
+            ln_coefficient=float(ln_coefficient),
+            strength=self.strength.ultimate,
+            residual=self.strength.law(),
+            detection=self.inspection.detection,
+            coverage=self.inspection.coverage,
+        )
+
+    def notes(self) -> list[str]:
+        notes, exponent = super().notes(), self.growth.exponent
+        low, high = sorted(rise_and_fall_factor(correlation, exponent) for correlation in (0.0, 1.0))
+        if not 0.99 * low <= self.gusts.factor(exponent) <= 1.01 * high:
+            notes.append(
+                f"gusts.rise_and_fall_factor depends on growth.exponent. For {exponent:g}, a spectrum gives "
+                f"from {low:.4g} to {high:.4g}; the {self.gusts.factor(exponent):g} given is used as it is."
+            )
+        if (turbulent := sum(self.gusts.fractions)) < 1 - 1e-6:
+            notes.append(f"gusts.fractions add up to {turbulent:.6g}; the other cycles count as still air.")
+        if self.inspection.times is not None and self.inspection.count is not None:
+            notes.append("inspection.times is given, so inspection.count is not used.")
+        return notes

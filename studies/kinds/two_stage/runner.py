@@ -1,0 +1,95 @@
+"""Runs a `two-stage` study, and puts what it finds into JSON keys and words."""
+
+from typing import Any
+
+import numpy as np
+
+from rbdo.fleet.two_stage.fracture import FractureRisk
+from rbdo.fracture.geometry import TabulatedGeometry
+from rbdo.studies.context import RunContext
+from rbdo.studies.kinds.two_stage.figures import figures
+from rbdo.studies.kinds.two_stage.findings import Findings, find
+from rbdo.studies.kinds.two_stage.schema import TwoStageStudy
+from rbdo.studies.kinds.two_stage.tables import tables
+from rbdo.studies.result import Outcome
+
+
+def run(study: TwoStageStudy, context: RunContext) -> Outcome:
+    found = find(study)
+    fracture, limit, meets_limit = found.fracture, study.service.max_pf, None
+    if fracture is not None:
+        _warn_about_criteria(found, fracture, context)
+        if limit is not None:
+            meets_limit = fracture.converged and bool(fracture.critical_size[found.asked].max() <= limit)
+    data, listed = _data(found), tables(found)
+    return Outcome(data, _answer(found, data), meets_limit, _problems(found), listed, figures(found, listed))
+
+
+def _data(found: Findings) -> dict[str, Any]:
+    query, growth, initiation = found.study.query, found.growth, found.detail.initiation
+    total_mean, total_std = found.detail.moments(query.size)
+    data: dict[str, Any] = {
+        "initiation_life": {"mean": initiation.mean, "std": initiation.std},
+        "growth_life": {key: float(getattr(growth, key)) for key in ("mean", "std", "log_mean", "log_std")},
+        "total_life": {"mean": total_mean, "std": total_std},
+        "cycles": query.cycles,
+        "initiated": initiation.cdf(query.cycles),
+        "exceedance": found.reached[found.asked],
+        "expected_count": query.details * found.reached[found.asked],
+        "pf": None,
+        "pf_by_criterion": None,
+    }
+    if found.fracture is not None:
+        criteria = ("toughness", "critical_size", "residual_strength")
+        data["pf_by_criterion"] = {name: getattr(found.fracture, name)[found.asked] for name in criteria}
+        data["pf"] = data["pf_by_criterion"]["critical_size"]
+    return data
+
+
+def _answer(found: Findings, data: dict[str, Any]) -> list[str]:
+    query, limit = found.study.query, found.study.service.max_pf
+    size = found.study.display_unit("query.size", "mm").show(query.size)
+    last = int(np.argmax(query.cycles))
+    start, growth = data["initiation_life"], data["growth_life"]
+    counted = (
+        f": {data['expected_count'][last]:,.4g} of {query.details:,} details" if query.details > 1 else ""
+    )
+    lines = [
+        f"A crack starts after {start['mean']:,.0f} ± {start['std']:,.0f} cycles, and grows to {size} in "
+        f"{growth['mean']:,.0f} ± {growth['std']:,.0f} more (mean ± standard deviation).",
+        f"By {query.cycles[last]:,.0f} cycles it has reached {size} with probability "
+        f"{data['exceedance'][last]:.3g}{counted}.",
+    ]
+    if data["pf"] is not None:
+        against = "" if limit is None else f"; the limit is {limit:g}"
+        lines.append(f"By then a detail has fractured with probability {data['pf'][last]:.3g}{against}.")
+    return lines
+
+
+def _warn_about_criteria(found: Findings, fracture: FractureRisk, context: RunContext) -> None:
+    pf = fracture.critical_size[found.asked]
+    noticeable = 0.01 * np.maximum(pf, 1e-12)
+    if np.any(pf - fracture.toughness[found.asked] > noticeable):
+        context.warn(
+            "K falls over part of growth.geometry, so the criteria differ. pf is by the critical size, "
+            "which counts a crack that was critical at any earlier size."
+        )
+    tabulated = isinstance(found.detail.growth.geometry, TabulatedGeometry)
+    if tabulated and np.any(fracture.past_geometry[found.asked] > noticeable):
+        context.warn(
+            "Some cracks outgrow the table at growth.geometry before they are critical, and are counted as "
+            "fractures. Extend the table to larger sizes."
+        )
+
+
+def _problems(found: Findings) -> list[str]:
+    results = {
+        "The chance of exceeding query.size": found.exceedance,
+        "The distribution of crack size": found.size_exceedance,
+        "The probability of fracture": found.fracture,
+    }
+    return [
+        f"{name} did not converge. More scatter, or smoother distributions, may help."
+        for name, result in results.items()
+        if result is not None and not result.converged
+    ]

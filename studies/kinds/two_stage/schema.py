@@ -1,0 +1,246 @@
+"""The keys of a `two-stage` study."""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from rbdo.fleet.two_stage.growth import NoisyGrowth
+from rbdo.fleet.two_stage.miner import MinerInitiation, SNCurve
+from rbdo.fleet.two_stage.notch import CyclicCurve, Notch
+from rbdo.fleet.two_stage.total_life import TwoStageLife
+from rbdo.fracture.geometry import FiniteWidth, InfinitePlate
+from rbdo.fracture.growth import si_ln_coefficient
+from rbdo.reliability.distributions import Distribution, Fixed, Normal
+from rbdo.studies.errors import InputError
+from rbdo.studies.kinds.two_stage.loads import Load
+from rbdo.studies.schema import (
+    Geometry,
+    Length,
+    LengthUnit,
+    NonNegative,
+    NonNegativeStress,
+    OpenProbability,
+    Positive,
+    PositiveCount,
+    Probability,
+    RandomNumber,
+    RandomPositive,
+    RandomToughness,
+    Section,
+    Stress,
+    StressUnit,
+    Study,
+    beyond_table,
+)
+
+_LN_10 = math.log(10)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Cov = Annotated[Positive, Field(le=10)]
+
+
+class SNPoints(Section):
+    amplitude: list[Stress] = Field(min_length=2, max_length=1000)
+    life: list[Positive]
+    cov: Annotated[list[Cov], BeforeValidator(_listed)]
+    endurance_limit: NonNegativeStress = 0.0
+
+    @model_validator(mode="after")
+    def _a_falling_curve(self) -> Self:
+        count = len(self.amplitude)
+        if len(self.life) != count:
+            raise InputError(f"must have {count} items: one for each amplitude.", key="life")
+        if len(self.cov) not in (1, count):
+            raise InputError(f"must be one number, or {count}: one for each amplitude.", key="cov")
+        if len(set(self.amplitude)) < count:
+            raise InputError("has a value twice. Keep one of them.", key="amplitude")
+        if not np.all(np.diff(np.array(self.life)[np.argsort(self.amplitude)]) < 0):
+            raise InputError("must fall as the amplitude rises.", key="life")
+        return self
+
+    def curve(self) -> SNCurve:
+        covs = self.cov * (len(self.life) // len(self.cov))
+        amplitudes, lives, ordered = zip(
+            *sorted(zip(self.amplitude, self.life, covs, strict=True)), strict=True
+        )
+        return SNCurve(amplitudes, lives, ordered, self.endurance_limit)
+
+
+class CriticalDamage(Section):
+    mean: Positive = 1.0
+    cov: Cov | None = None
+
+
+class Cyclic(Section):
+    youngs_modulus: Stress
+    strength_coefficient: Stress
+    hardening_exponent: Annotated[Positive, Field(ge=0.01, le=1)]
+
+
+class NotchSection(Section):
+    concentration: Annotated[Positive, Field(ge=1, le=100)]
+    cyclic_curve: Cyclic | None = None
+
+    def notch(self) -> Notch:
+        given = self.cyclic_curve
+        curve = given and CyclicCurve(
+            given.youngs_modulus, given.strength_coefficient, given.hardening_exponent
+        )
+        return Notch(self.concentration, curve)
+
+
+class Initiation(Section):
+    size: Length
+    life: RandomPositive | None = None
+    sn_curve: SNPoints | None = None
+    critical_damage: CriticalDamage | None = None
+    notch: NotchSection | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.life is None and self.sn_curve is None:
+            raise InputError(
+                "is missing. Give its distribution, or an sn_curve to compute it from.", key="life"
+            )
+        for key in ("sn_curve", "critical_damage", "notch"):
+            if self.life is not None and getattr(self, key) is not None:
+                raise InputError("cannot go with life. Remove one of the two.", key=key)
+        return self
+
+
+class Noise(Section):
+    log10_variance: Annotated[NonNegative, Field(le=1)]
+    correlation_length: Annotated[Length, Field(ge=1e-8)]
+
+
+class Growth(Section):
+    exponent: Annotated[Positive, Field(le=20)]
+    log10_coefficient: RandomNumber
+    noise: Noise | None = None
+    length_unit: LengthUnit
+    stress_unit: StressUnit
+    geometry: Geometry = InfinitePlate()
+    walker_exponent: Probability = 1.0
+
+    @model_validator(mode="after")
+    def _lognormal_coefficient(self) -> Self:
+        law = self.log10_coefficient
+        if not (isinstance(law, Normal | Fixed) and abs(law.mean) < 100 and law.std < 2):
+            example = '{ distribution = "normal", mean = -11, std = 0.1 }'
+            raise InputError(
+                f"must be a number, or normal with a std under 2: {example}.", key="log10_coefficient"
+            )
+        return self
+
+
+class Material(Section):
+    toughness: RandomToughness | None = None
+
+
+class Query(Section):
+    size: Length
+    cycles: Annotated[list[NonNegative], BeforeValidator(_listed)] = Field(min_length=1, max_length=1000)
+    details: Annotated[PositiveCount, Field(le=10**12)] = 1
+
+
+class Service(Section):
+    max_pf: OpenProbability | None = None
+
+
+class TwoStageStudy(Study):
+    initiation: Initiation
+    growth: Growth
+    load: Load
+    material: Material = Material()
+    query: Query
+    service: Service = Service()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        geometry, initial = self.growth.geometry, self.initiation.size
+        if self.query.size < initial:
+            raise InputError("must be initiation.size or more.", key="query.size")
+        if isinstance(geometry, FiniteWidth) and self.query.size >= geometry.size_range[1]:
+            raise InputError("is a half-length, and must be under half of the width.", key="query.size")
+        if initial >= geometry.size_range[1]:
+            raise InputError("must lie within growth.geometry.", key="initiation.size")
+        if self.material.toughness is None and self.service.max_pf is not None:
+            raise InputError(
+                "is missing, and service.max_pf limits the risk of fracture.", key="material.toughness"
+            )
+        if (miner := self.miner()) and not miner.curve.mean_life(miner.amplitudes).min() < 1e29:
+            raise InputError(
+                "gives no damage under this load, so no crack starts.", key="initiation.sn_curve"
+            )
+        if miner and miner.block.shares @ miner.damage > miner.critical_mean:
+            raise InputError(
+                "gives a life of under one cycle. Check the stresses.", key="initiation.sn_curve"
+            )
+        if not abs(self.growth_law().ln_first_rate - math.log(initial)) < 60:
+            raise InputError(
+                "gives an absurd growth rate. Check it and its units.", key="growth.log10_coefficient"
+            )
+        return self
+
+    def miner(self) -> MinerInitiation | None:
+        given = self.initiation
+        if given.sn_curve is None:
+            return None
+        critical, notch = (
+            given.critical_damage or CriticalDamage(),
+            given.notch.notch() if given.notch else Notch(),
+        )
+        return MinerInitiation(self.load.block, given.sn_curve.curve(), notch, critical.mean, critical.cov)
+
+    def growth_law(self) -> NoisyGrowth:
+        growth, noise = self.growth, self.growth.noise
+        ln_coefficient = si_ln_coefficient(
+            _LN_10 * growth.log10_coefficient.mean,
+            growth.exponent,
+            growth.length_unit.size,
+            growth.stress_unit.size,
+        )
+        return NoisyGrowth(
+            initial_size=self.initiation.size,
+            exponent=growth.exponent,
+            ln_coefficient=float(ln_coefficient),
+            ln_coefficient_std=_LN_10 * growth.log10_coefficient.std,
+            noise_variance=_LN_10**2 * noise.log10_variance if noise else 0.0,
+            correlation_length=noise.correlation_length if noise else math.inf,
+            stress_range=self.load.block.equivalent_range(growth.exponent, growth.walker_exponent),
+            geometry=growth.geometry,
+        )
+
+    def detail(self) -> TwoStageLife:
+        miner = self.miner()
+        initiation = miner.life() if miner else self.initiation.life
+        assert initiation is not None
+        return TwoStageLife(initiation, self.growth_law())
+
+    @property
+    def fracture_stress(self) -> Distribution:
+        return self.load.max_stress or Fixed(max(self.load.block.peaks))
+
+    def notes(self) -> list[str]:
+        notes, unit = super().notes(), self.display_unit("initiation.size", "mm")
+        if beyond := beyond_table(
+            "growth.geometry", self.growth.geometry, self.initiation.size, self.query.size, unit
+        ):
+            notes.append(beyond)
+        if self.load.sequence:
+            notes += self.load.sequence.read[1]
+        if self.load.max_stress is not None and self.material.toughness is None:
+            notes.append("load.max_stress is not used, because there is no material.toughness.")
+        if miner := self.miner():
+            outside = (miner.amplitudes < miner.curve.amplitudes[0]) | (
+                miner.amplitudes > miner.curve.amplitudes[-1]
+            )
+            if (share := miner.damage_shares[outside].sum()) > 0.01:
+                notes.append(f"{share:.0%} of the damage comes from amplitudes beyond initiation.sn_curve.")
+        return notes
