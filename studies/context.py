@@ -52,6 +52,12 @@ class RunContext:
     say: Callable[[str], None] = field(default=logging.getLogger("rbdo").warning)
     warnings: list[str] = field(default_factory=list)
     records: dict[str, Any] = field(default_factory=dict)
+    afterwards: list[Callable[[], None]] = field(default_factory=list)  # tidying that must await delivery
+
+    def delivered(self) -> None:
+        """The result is safely with the user."""
+        while self.afterwards:
+            self.afterwards.pop()()
 
     def warn(self, text: str) -> None:
         """Add a warning to the result, once. It must be the same whenever the same study is run."""

@@ -43,16 +43,20 @@ def deliver(
         raise InputError("needs a folder to write to. Add --out DIR.", key="--figures")
     errors = Terminal(errors=True)
     with prepared_folder(out) as folder:
+        context = RunContext(out=folder, bars=errors.progress, say=errors.line)
         with _stdout_to_stderr(), compile_notice(errors.line):
-            result = compute(RunContext(out=folder, bars=errors.progress, say=errors.line))
+            result = compute(context)
         try:
             with _stdout_to_stderr(), compile_notice(errors.line):
                 paths = write_result(result, folder, formats, errors.warning) if folder else []
         finally:  # a full disk must not lose the answer
             if not isinstance(sys.exception(), KeyboardInterrupt):
                 _show(result, as_json, errors)
+        context.delivered()
     if paths:
-        errors.line(f"Wrote {paths[-2]}, with {paths[-1].name} and {len(paths) - 2} more.", "dim")
+        errors.line(
+            f"Wrote {paths[-2]}, beside {', '.join(path.name for path in (paths[-1], *paths[:-2]))}.", "dim"
+        )
     elif not as_json:
         errors.line("Add --out DIR to get the report with its figures, result.json and CSV tables.", "dim")
     if not result.ok:

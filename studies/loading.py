@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,11 @@ from rbdo.studies.schema.study import FORMAT, Study
 from rbdo.studies.study_text import parse_toml
 
 LARGEST_STUDY = 2**20  # bytes
+# A run of high bytes is another script's code page, and the pair is a piece of UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
+_ENCODING_DOUBT = (
+    "The study file is not UTF-8, and was read as Windows-1252, which may garble it. Save it as UTF-8."
+)
 
 
 def load_study(
@@ -29,12 +35,12 @@ def load_study(
     Each override replaces the whole value at its dotted key, and None removes the key. A fault raises
     `InputError`, a `ValueError` that names the file and the key.
     """
-    folder, files = Path.cwd(), {}
+    folder, files, doubts = Path.cwd(), {}, list[str]()
     if isinstance(source, Mapping):
         name, document = "study", source
     else:
         name, path = os.fspath(source), find_study(source)
-        document = _read(path, name)
+        document, doubts = _read(path, name)
         if path.parent == FOLDER:  # an example brings its own data; any other path counts from here
             files = {data.name: InputFile(data.name, data.read_bytes()) for data in example_data()}
         else:
@@ -43,7 +49,9 @@ def load_study(
         document = overridden(plain(document), overrides or {})
     except InputError as error:
         raise InputError(error.message, key=error.key, file=name) from None
-    return validate(document, folder, files, name=name)
+    study = validate(document, folder, files, name=name)
+    study._source.notes += doubts
+    return study
 
 
 def find_study(source: str | os.PathLike[str]) -> Path:
@@ -62,14 +70,20 @@ def find_study(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"There is no such study file or bundled example. {advice}", file=name)
 
 
-def _read(path: Path, name: str) -> dict[str, Any]:
-    from rbdo.studies.tables.text import decode
+def _read(path: Path, name: str) -> tuple[dict[str, Any], list[str]]:
+    """The document in a file, and any doubt about how its text was decoded."""
+    from rbdo.studies.tables.text import WESTERN, decode, detect_encoding
 
     try:
         content = read_file(path, LARGEST_STUDY)
     except InputError as error:
         raise InputError(f"The file {error.message}", file=name) from None
-    return parse_toml(decode(content, name=name), name)
+    doubtful = detect_encoding(content) == WESTERN and _NOT_WESTERN.search(content)
+    doubts = [_ENCODING_DOUBT] if doubtful else []
+    try:
+        return parse_toml(decode(content, name=name), name), doubts
+    except InputError as error:
+        raise InputError("\n".join([error.message, *doubts]), file=name) from None
 
 
 def validate(
@@ -98,6 +112,7 @@ def validate(
     except ValidationError as error:
         raise explained(error, model, document, name) from None
     study._source = source
+    study.finish()
     return study
 
 

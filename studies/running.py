@@ -42,6 +42,7 @@ def run_study(
         result = run_on_workers(study, context, workers, scheduler)
         if context.out:
             result.write(context.out)
+        context.delivered()
     return result
 
 

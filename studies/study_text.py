@@ -10,6 +10,7 @@ from rbdo.studies.errors import InputError, as_toml, quoted, toml_key
 # tomllib takes time that grows with the square of the number of parts in a dotted key.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){64}""")
 _HINTS = (
+    (r"^```", "Remove the lines of backticks."),
     (r"[“”„‘’]", 'Use straight quotes ("), not curly ones.'),
     (r'"[^"]*\\', "Write a path with forward slashes, or in 'single quotes'."),
     (r"=\s*(True|TRUE|False|FALSE|[Yy]es|[Nn]o)\b", "Write true or false, in lower case."),

@@ -61,6 +61,9 @@ class Study(Section):
         unused = {key: written.pop(key) for key in list(written) if folded(key) not in known}
         return _resolved(self, written) | {"kind": self.kind} | unused
 
+    def finish(self) -> None:
+        """A kind's checks that need the document as written. The loader calls this last."""
+
     def fingerprint(self) -> str:
         """A digest that changes with any input, the content of data files included."""
         digests = {name: file.sha256 for name, file in self.files.items()}

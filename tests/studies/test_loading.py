@@ -93,7 +93,15 @@ def test_encodings_and_line_ends(strip_file, encoding, line_end):
     text = strip_file.read_text().replace("A strip", "Blech für 2 mm²").replace(" = ", "\u00a0= ")
     strip_file.write_bytes(text.replace("\n", line_end).encode(encoding))
     study = load_study(strip_file)
-    assert (study.title, study.strip.thickness) == ("Blech für 2 mm²", 0.002)
+    assert (study.title, study.strip.thickness, study.notes()) == ("Blech für 2 mm²", 0.002, [])
+
+
+def test_another_code_page_is_not_guessed_in_silence(strip_file):
+    text = strip_file.read_text()
+    strip_file.write_bytes(text.replace("A strip", "Обшивка").encode("cp1251"))
+    assert "Save it as UTF-8" in load_study(strip_file).notes()[0]
+    strip_file.write_bytes(text.replace("A strip", "表").encode("cp932") + "# 亀裂の長さ".encode("cp932"))
+    assert "Save it as UTF-8" in refusal(strip_file)  # its second byte is a backslash
 
 
 @pytest.mark.parametrize(
