@@ -13,7 +13,7 @@ _PLAIN_UNITS = frozenset(
 _DOUBTFUL_UNITS = frozenset({"m", "psi"})
 _OTHER_UNITS = frozenset({"-", "–", "cycles", "flights", "hours", "h", "s", "n", "kg", "lb", "v", "mv", "db"})
 
-_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{](.*)[)\]}]", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{（［](.*)[)\]}）］]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(\s*[,/]\s*|\s+in\s+|[\s_.]+)([^\s_.,/]+)", re.DOTALL)
 _LONGEST_HEADING = 200
 
@@ -29,6 +29,12 @@ def is_unit(cell: str) -> bool:
     return bracketed or fold(cell) in _PLAIN_UNITS | _DOUBTFUL_UNITS | _OTHER_UNITS
 
 
+def unit_after_number(cell: str) -> str | None:
+    """The "mm" of "9.0 mm". A percentage is a number in itself."""
+    match = re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*([^\W\d].{0,8})", cell)
+    return match[1] if match and fold(match[1]) in _PLAIN_UNITS | _DOUBTFUL_UNITS | {"cycles"} else None
+
+
 @dataclass(frozen=True)
 class Heading:
     """`text` as the file has it, and its two parts."""
@@ -41,8 +47,8 @@ class Heading:
 def split_heading(text: str, unit_below: str = "") -> Heading:
     """Part "size (mm)", "size [mm]", "size, mm" or "size_mm" into a name and a unit."""
     text = " ".join(text.split())
-    if unit_below:
-        return Heading(text, text, _unit(unit_below[1:-1] if unit_below[0] in "([" else unit_below))
+    if below := _unit(unit_below[1:-1] if unit_below.startswith(("(", "[")) else unit_below):
+        return Heading(text, split_heading(text).name, below)
     if len(text) > _LONGEST_HEADING:
         return Heading(text, text)
     if (match := _BRACKETED.fullmatch(text)) and match[1]:
@@ -60,6 +66,7 @@ def _unit(text: str) -> str | None:
 
 def matching_columns(headings: tuple[Heading, ...], wanted: str) -> list[int]:
     """The positions of the headings that `wanted` names, by the strictest spelling that finds any."""
+    wanted = wanted.encode(errors="surrogateescape").decode(errors="replace")  # from a shell with no locale
     folded, asked = fold(wanted), split_heading(wanted)
     tests = (
         lambda heading: heading.text == wanted,

@@ -14,7 +14,7 @@ from rbdo.studies.tables.cells import COMMA, POINT, Row, StoredNumber, is_number
 from rbdo.studies.tables.delimited import SPACE, choose_delimiter, split_lines, text_rows
 from rbdo.studies.tables.headings import Heading, split_heading
 from rbdo.studies.tables.layout import Layout, find_layout, is_comment, is_footer, layout_at
-from rbdo.studies.tables.table import DataTable, TextArray
+from rbdo.studies.tables.table import DataTable, TextArray, lift_unit
 from rbdo.studies.tables.text import WESTERN, check_size, decode, detect_encoding, read_bytes
 from rbdo.studies.tables.workbook import OLD_EXCEL_MARK, ZIP_MARK, workbook_rows
 
@@ -71,6 +71,7 @@ def read_table(
     if len(kept) < len(headings):
         cells, stored = cells[:, kept], None if stored is None else stored[:, kept]
     named = tuple(headings[n] or split_heading(f"column {place}") for place, n in enumerate(kept, 1))
+    named = tuple(lift_unit(heading, cells[:, n]) for n, heading in enumerate(named))
     header = layout.header.number if layout.header else None
     return DataTable(name, named, numbers, cells, header, mark, separator, stored, notes)
 
@@ -82,7 +83,7 @@ def _decimal_mark(decimal: str | None, name: str) -> str | None:
 
 
 def _text(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    if encoding is None and (encoding := detect_encoding(data)) == WESTERN:
+    if encoding is None and detect_encoding(data) == WESTERN:
         notes.append(f"the text is not UTF-8, and was read as Western European ({WESTERN}).")
     return decode(data, name, encoding)
 

@@ -11,7 +11,7 @@ import numpy as np
 from rbdo.arrays import BoolArray, FloatArray, IntArray
 from rbdo.studies.errors import InputError
 from rbdo.studies.tables.cells import COMMA, NO, POINT, YES, is_blank, parse_number, quoted, shown_mark
-from rbdo.studies.tables.headings import Heading, fold, matching_columns
+from rbdo.studies.tables.headings import Heading, fold, matching_columns, unit_after_number
 
 TextArray = np.ndarray[Any, np.dtypes.StringDType]
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
@@ -171,6 +171,19 @@ class DataTable:
         garbled = any(not name.isascii() for name in self.names) and any("cp1252" in n for n in self.notes)
         advice = " If those are garbled, name the code page, as in --encoding cp1251." if garbled else ""
         return f"The header, in row {self.header_row}, has {names}.{advice}"
+
+
+def lift_unit(heading: Heading, cells: TextArray) -> Heading:
+    """Where cells such as "9.0 mm" all carry one unit, or the heading's, move it from them to the heading."""
+    filled = cells[cells != ""]
+    unit = unit_after_number(str(filled[0])) if len(filled) else None
+    if unit is None or fold(heading.unit or unit) != fold(unit):
+        return heading
+    carrying = np.strings.endswith(cells, unit)
+    if heading.unit is None and not all(map(is_blank, cells[~carrying])):
+        return heading
+    cells[carrying] = [cell.removesuffix(unit).rstrip() for cell in cells[carrying]]
+    return Heading(heading.text, heading.name, unit)
 
 
 def _marked(cells: TextArray) -> BoolArray:

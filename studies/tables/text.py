@@ -16,7 +16,9 @@ _MARKS = (
 )
 WESTERN = "cp1252"
 # As Windows does, pass the five unassigned bytes through, so that a title in another code page is harmless.
-_WESTERN_LETTERS = "".join(bytes([code]).decode(WESTERN, "ignore") or chr(code) for code in range(256))
+_STRAY_BYTES = {
+    0xDC00 + code: bytes([code]).decode(WESTERN, "ignore") or chr(code) for code in range(128, 256)
+}
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -58,10 +60,11 @@ def detect_encoding(data: bytes) -> str:
 
 def decode(data: bytes, name: str | None = None, encoding: str | None = None) -> str:
     """The text of the file called `name`, without a byte-order mark and with "\\n" ending its lines."""
-    encoding = encoding or detect_encoding(data)
+    given, encoding = encoding, encoding or detect_encoding(data)
     try:
-        if encoding == WESTERN:
-            text = codecs.charmap_decode(data, "strict", _WESTERN_LETTERS)[0]  # type: ignore[arg-type]
+        if encoding == WESTERN and not given:
+            # A file edited on two systems holds both encodings, so what is valid UTF-8 stays so.
+            text = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
         else:
             text = data.decode(encoding)
     except UnicodeError as error:

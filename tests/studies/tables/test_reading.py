@@ -63,6 +63,8 @@ SAME = {
     "totals": CLEAN + "Total,91200,2\nMean,30400,\nChecked by Ann\n",
     "letter case": CLEAN.upper(),
     "units": CLEAN.replace("size", "Size [mm]").replace("cycles", "Cycles (N)"),
+    "units in cells": "size,cycles,hit\n0.5 mm,1200,1\n1.25mm,34000,0\n2 mm,56000,1\n",
+    "units twice": "size （mm）,cycles,hit\n(mm),-,-\n" + BODY,
     "words": CLEAN.replace(",1\n", ",Hit\n").replace(",0\n", ",NO\n"),
     "notation": CLEAN.replace("0.5", "5D-1").replace("1200", "+1.2E3").replace("\n2,", "\n２,"),
     "a cell of two lines": CLEAN.replace("size", '"size\n(mm)"'),
@@ -143,6 +145,18 @@ def test_rows_keep_their_numbers_and_blanks_are_nan():
 )
 def test_units_in_the_header(heading, unit):
     assert read(f"{heading};n\n1;2\n").unit("a") == unit
+
+
+def test_a_unit_in_the_cells_counts_only_if_they_all_agree():
+    assert read("n,a\n1,2 mm\n2,NA\n3,4 mm\n").unit("a") == "mm"
+    for text in ("n,a\n1,2 mm\n2,3 in\n", "n,a\n1,2 m\n2,3 mm\n", "n,a\n1,2 mm\n2,3\n", "n,a (in)\n1,2 mm\n"):
+        with pytest.raises(InputError, match="not a number"):
+            read(text).numbers("a")
+
+
+def test_a_file_edited_in_two_encodings():
+    table = read("name,x\nPrüf,1\n".encode() + "Prüf,2\n".encode("cp1252"))
+    assert table.texts("name") == ["Prüf", "Prüf"]
 
 
 def test_a_name_is_not_taken_for_a_unit():
