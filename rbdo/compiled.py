@@ -12,13 +12,25 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 
+def _compile(function: Callable[P, R], **options: bool) -> Callable[P, R]:
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    return cast(Callable[P, R], compiled)
+
+
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile on first use, without the GIL, and keep the machine code on disk where that is possible."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(Callable[P, R], compiled)
+    return _compile(function)
+
+
+def leaf(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel that neither creates nor returns an array, and so need not count references to its arguments.
+
+    In a small function that is called in an inner loop, the counting costs more than the work.
+    """
+    return _compile(function, _nrt=False)
 
 
 def thread_count() -> int:

@@ -1,9 +1,38 @@
 """Crack growth laws, and their closed forms where the geometry factor is constant."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import exprel
 
 from rbdo.arrays import FloatArray, Floats
+from rbdo.reliability.distributions import Distribution
+
+
+@dataclass(frozen=True)
+class GrowthLaw:
+    """Paris's law, da/dN = D ΔK^m, with D = coefficient × exp(ln_intercept + ln_slope × m).
+
+    `coefficient` and `exponent` are independent; the line carries any tie between D and m. D is in the
+    units given by their size in m and Pa: 0.0254 for inches, 1e6 for MPa.
+    """
+
+    exponent: Distribution
+    coefficient: Distribution
+    ln_intercept: float = 0.0
+    ln_slope: float = 0.0
+    length_unit: float = 1.0
+    stress_unit: float = 1.0
+
+    def ln_coefficient(self, coefficient: Floats, exponent: Floats) -> FloatArray:
+        """ln D in the law's own units."""
+        return np.asarray(np.log(coefficient) + self.ln_intercept + self.ln_slope * exponent)
+
+    @property
+    def si_line(self) -> tuple[float, float]:
+        """The intercept and slope that give ln D in m and Pa."""
+        at_zero, at_one = si_ln_coefficient(0.0, np.array([0.0, 1.0]), self.length_unit, self.stress_unit)
+        return self.ln_intercept + at_zero, self.ln_slope + at_one - at_zero
 
 
 def power_law_cycles(initial: Floats, final: Floats, ln_rate: Floats, exponent: Floats) -> FloatArray:

@@ -1,0 +1,45 @@
+"""Mass and life-cycle cost of all the panels of one aircraft (Kale et al., Eqs. 14 and 15)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rbdo.arrays import FloatArray
+from rbdo.fracture.panel import Design, Panel
+
+
+class CostParts(NamedTuple):
+    material: float
+    fuel: float
+    inspection: float
+    replacement: float  # expected
+    failure: float  # expected
+
+    @property
+    def total(self) -> float:
+        return sum(self)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Prices in any one currency, undiscounted."""
+
+    panels: int
+    material: float  # per kg
+    fuel_per_flight: float  # per kg
+    inspection: float  # of the whole aircraft
+    replacement: float = 0.0  # of one panel
+    failure: float = 0.0  # of one panel
+
+    def mass(self, panel: Panel, design: Design) -> float:
+        """In kg."""
+        return float(self.panels * panel.section_area(*design) * panel.length * panel.density)
+
+    def parts(self, mass: float, life: float, replaced: FloatArray, pf: FloatArray) -> CostParts:
+        """From one panel's chance of replacement at each inspection, and of failure in each interval."""
+        return CostParts(
+            material=self.material * mass,
+            fuel=self.fuel_per_flight * life * mass,
+            inspection=self.inspection * len(replaced),
+            replacement=self.replacement * self.panels * float(replaced.sum()),
+            failure=self.failure * self.panels * float(pf.sum()),
+        )

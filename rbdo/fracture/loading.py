@@ -1,0 +1,69 @@
+"""The load on a panel: how large it is, and the cycles that one flight makes of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rbdo.arrays import FloatArray, Floats
+from rbdo.fracture.growth import walker_range
+from rbdo.reliability.distributions import Distribution
+
+# Longer spectra are interpolated in the exponent, which keeps the cost per sample small.
+_DIRECT_TERMS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Loading:
+    """A panel keeps one magnitude for its whole life. The default flight is one cycle from zero to it."""
+
+    magnitude: Distribution  # Pa: a pressure, or a stress
+    line_load: float  # m: force per unit width at the flight's peak, over the magnitude
+    transverse_share: float = 0.0  # of that force, acting along the crack on the skin alone
+    ranges: tuple[float, ...] = (1.0,)  # effective ranges of one flight's cycles, over its peak
+    counts: tuple[float, ...] = (1.0,)
+
+    @classmethod
+    def pressure(cls, pressure: Distribution, radius: float) -> "Loading":
+        """Hoop load in a cylinder; the axial load is half as large."""
+        return cls(pressure, radius, transverse_share=0.5)
+
+    @classmethod
+    def stress(cls, stress: Distribution, thickness: float) -> "Loading":
+        """The load that gives `stress` in a section whose area over its width is `thickness`."""
+        return cls(stress, thickness)
+
+    def with_cycles(
+        self, peaks: FloatArray, troughs: FloatArray, counts: FloatArray, walker_exponent: float = 1.0
+    ) -> "Loading":
+        """The same load, flown as these cycles, in multiples of it. A Walker exponent of 1 is Paris's law."""
+        highest = float(np.max(peaks))
+        ranges = walker_range(peaks, troughs, walker_exponent)
+        if not (highest > 0 and np.any(ranges > 0)):
+            raise ValueError("no cycle of the flight opens the crack")
+        return replace(
+            self,
+            line_load=self.line_load * highest,
+            ranges=tuple((ranges[ranges > 0] / highest).tolist()),
+            counts=tuple(np.asarray(counts, dtype=float)[ranges > 0].tolist()),
+        )
+
+    def ln_damage(self, exponent: Floats) -> tuple[FloatArray, FloatArray]:
+        """ln Σ n (range/peak)^m over one flight, and its derivative by m."""
+        exponent = np.asarray(exponent, dtype=float)
+        if len(self.ranges) == 1:
+            slope = np.full(exponent.shape, np.log(self.ranges[0]))
+            return np.log(self.counts[0]) + exponent * slope, slope
+        if exponent.size * len(self.ranges) <= _DIRECT_TERMS or exponent.size <= 200:
+            return self._summed_damage(exponent)
+        from scipy.interpolate import CubicHermiteSpline
+
+        knots = np.geomspace(max(exponent.min(), 1e-3), exponent.max() + 0.01, 200)
+        curve = CubicHermiteSpline(knots, *self._summed_damage(knots))
+        return np.asarray(curve(exponent), dtype=float), np.asarray(curve(exponent, 1), dtype=float)
+
+    def _summed_damage(self, exponent: FloatArray) -> tuple[FloatArray, FloatArray]:
+        ln_ranges = np.log(self.ranges)
+        largest = ln_ranges.max()
+        terms = np.array(self.counts) * np.exp(exponent[..., None] * (ln_ranges - largest))
+        total = terms.sum(axis=-1)
+        return np.log(total) + exponent * largest, terms @ ln_ranges / total

@@ -1,0 +1,48 @@
+"""Where the stiffeners and their fasteners lie, relative to the crack."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+
+CrackPosition = Literal["mid-bay", "intact-stiffener", "broken-stiffener"]
+
+
+@dataclass(frozen=True)
+class Stiffeners:
+    """Equally spaced rods that cross the crack line, each riveted to the skin. Lengths are in m."""
+
+    count: int  # across the panel's width
+    thickness: float
+    fastener_diameter: float
+    fastener_pitch: float
+    first_fastener: float  # from the crack line
+    fasteners_per_side: int
+    crack_position: CrackPosition = "mid-bay"
+    crack_arrest: bool = False
+    fastener_flexibility: float | None = None  # m/N; None for Swift's formula, 0 for rigid
+
+    @property
+    def intact(self) -> int:
+        return self.count - (self.crack_position == "broken-stiffener")
+
+    def offsets(self, width: float) -> FloatArray:
+        """Distances from the crack centre to the stiffeners on one side, out to half a width."""
+        if self.crack_position == "mid-bay":
+            return (np.arange((self.count + 1) // 2) + 0.5) * width / self.count
+        return np.arange(self.count // 2 + 1.0) * width / self.count
+
+    @property
+    def heights(self) -> FloatArray:
+        """Distances from the crack line to one stiffener's fasteners."""
+        return self.first_fastener + self.fastener_pitch * np.arange(float(self.fasteners_per_side))
+
+    def flexibility(self, skin_thickness: float, youngs_modulus: float) -> tuple[float, float]:
+        """A fastener's slip per unit force (m/N), and its derivative by skin thickness."""
+        if self.fastener_flexibility is not None:
+            return self.fastener_flexibility, 0.0
+        diameter = self.fastener_diameter
+        slip = (5 + 0.8 * (diameter / skin_thickness + diameter / self.thickness)) / (youngs_modulus * diameter)
+        return slip, -0.8 / (youngs_modulus * skin_thickness**2)

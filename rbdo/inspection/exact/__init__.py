@@ -1,0 +1,1 @@
+"""The exact risk of an inspected panel, by renewal quadrature."""

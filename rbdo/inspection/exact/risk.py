@@ -1,0 +1,154 @@
+"""Exact risk: the quadrature is refined until its own estimate of error is met."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbdo.arrays import FloatArray
+from rbdo.fracture.panel import SizedPanel
+from rbdo.inspection.exact import rules
+from rbdo.inspection.exact.quadrature import SMALLEST_PF, Estimate, RiskQuadrature
+from rbdo.inspection.plan import Inspection, Service, checked_times
+from rbdo.inspection.schedule import Schedule, index_of, latest_schedule
+
+TOLERANCE = 0.005  # half of the 1% that is promised, because an estimate of error is itself uncertain
+
+_MOST_LEVELS, _MOST_POINTS, _MOST_WORK = 12, 2_500_000, 3e8  # work is points × pairs of inspections
+_LEAST_REPLACED = 1e-3  # a smaller chance of replacement is held to the same absolute error as this one
+_STANDARD_ERRORS = 2.4  # 95% for eight replicates
+
+
+@dataclass(frozen=True)
+class ExactRisk:
+    """For one panel. Each interval's probability is that of failing in it, not conditioned on survival."""
+
+    pf: FloatArray  # [interval]
+    replaced: FloatArray  # [inspection]
+    error: FloatArray  # [interval]: the estimated absolute error of `pf`
+    converged: bool
+    quadrature: RiskQuadrature = field(repr=False)  # the last and finest
+
+    @property
+    def relative_error(self) -> float:
+        return float(np.max(self.error / np.maximum(self.pf, SMALLEST_PF)))
+
+    @property
+    def life_pf(self) -> float:
+        return min(float(self.pf.sum()), 1.0)
+
+    def any_of(self, panels: int) -> float:
+        """The chance that one or more of so many independent panels fail in their life."""
+        return 1.0 if self.life_pf >= 1 else float(-np.expm1(panels * np.log1p(-self.life_pf)))
+
+    def meets(self, max_pf: float) -> bool:
+        """Unconverged figures meet a limit only with room for three times their error."""
+        return bool(np.all(self.pf + (0.0 if self.converged else 3 * self.error) <= max_pf))
+
+
+def exact_risk(
+    sized: SizedPanel,
+    inspection: Inspection,
+    times: ArrayLike,
+    life: float,
+    *,
+    tolerance: float = TOLERANCE,
+    seed: int = 0,
+) -> ExactRisk:
+    """The risk of each interval between inspections at `times`. The seed matters only where it samples.
+
+    The error is the change from the last level of refinement, or a quarter of the change before that if it is
+    larger, so that two levels cannot agree by chance. Sampling adds a 95% error bar from its replicates.
+    """
+    times = checked_times(times, life)
+    ends = np.append(times, life)
+    quadrature = adapted_quadrature(sized, inspection, times, life, seed)
+    estimates: list[Estimate] = []
+    while True:
+        estimates.append(quadrature(sized, times, ends))
+        latest, points = estimates[-1], len(quadrature.rule.weights)
+        if len(estimates) >= 3:
+            error = np.maximum(_change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error)
+            settled = _change([each.replaced for each in estimates]) / np.maximum(latest.replaced, _LEAST_REPLACED)
+            converged = bool(np.all(error <= tolerance * np.maximum(latest.pf, SMALLEST_PF)))
+            converged &= bool(np.all(settled <= tolerance))
+            spent = quadrature.level >= _MOST_LEVELS or 2 * points > min(_MOST_POINTS, _MOST_WORK / len(ends) ** 2)
+            if converged or spent:
+                return ExactRisk(np.minimum(latest.pf, 1.0), latest.replaced, error, converged, quadrature)
+        quadrature = replace(quadrature, level=quadrature.level + 1, resolved_pf=np.maximum(latest.pf, SMALLEST_PF))
+
+
+def _change(levels: list[FloatArray]) -> FloatArray:
+    return np.asarray(np.maximum(np.abs(levels[-1] - levels[-2]), 0.25 * np.abs(levels[-2] - levels[-3])))
+
+
+def adapted_quadrature(
+    sized: SizedPanel, inspection: Inspection, times: FloatArray, life: float, seed: int = 0
+) -> RiskQuadrature:
+    """The coarsest level, after a pilot run has shown how large the probabilities are and where they lie."""
+    ends, sampled = np.append(times, life), rules.is_sampled(sized.panel)
+    quadrature = RiskQuadrature(sized.panel, inspection, 1 if sampled else -2, seed=seed)
+    for _ in range(2 if sampled else 1):
+        pf = np.maximum(quadrature(sized, times, ends).pf, SMALLEST_PF)
+        centres = None
+        if sampled and (shares := quadrature.shares(sized, times, ends, pf)).any():
+            centres = rules.choose_centres(quadrature.rule.points, shares)
+        quadrature = replace(quadrature, resolved_pf=pf, centres=centres)
+    return replace(quadrature, level=0)
+
+
+def risk_curve(
+    sized: SizedPanel, times: FloatArray, life: float, risk: ExactRisk, steps: int = 120
+) -> tuple[FloatArray, FloatArray]:
+    """The ends of about so many steps of time, and the chance of failing in each.
+
+    A coarser quadrature gives the shape within each interval, and `risk` gives the interval's total.
+    """
+    bounds = np.concatenate([[0.0], times, [life]])
+    counts = np.maximum(np.round(steps * np.diff(bounds) / life), 2).astype(int)
+    ends = np.concatenate([np.linspace(*bounds[k : k + 2], count + 1)[1:] for k, count in enumerate(counts)])
+    resolved = np.maximum(np.repeat(risk.pf, counts), SMALLEST_PF)
+    coarse = replace(risk.quadrature, level=max(risk.quadrature.level - 2, 0), resolved_pf=resolved)
+    shape = coarse(sized, times, ends).pf + 1e-300
+    return ends, shape * np.repeat(risk.pf / np.add.reduceat(shape, np.cumsum(counts) - counts), counts)
+
+
+@dataclass(frozen=True)
+class Exact:
+    """The exact method, for schedules and for the design driver."""
+
+    inspection: Inspection
+    tolerance: float = TOLERANCE
+    seed: int = 0
+
+    def risk(self, sized: SizedPanel, times: FloatArray, service: Service) -> ExactRisk:
+        return exact_risk(sized, self.inspection, times, service.life, tolerance=self.tolerance, seed=self.seed)
+
+    def latest(self, sized: SizedPanel, service: Service) -> Schedule:
+        """Found on a fixed quadrature, checked on a converged one, and found again until it passes."""
+        resolved = max(0.1 * service.max_pf, SMALLEST_PF)
+        quadrature = RiskQuadrature(sized.panel, self.inspection, 2, resolved, seed=self.seed)
+        aim = service.max_pf
+        for attempt in range(6):
+            schedule = latest_schedule(_on(quadrature, sized), replace(service, max_pf=aim))
+            if schedule.problem:
+                break
+            risk = self.risk(sized, schedule.times, service)
+            excess = float(risk.pf.max()) / service.max_pf
+            found = quadrature(sized, schedule.times, np.append(schedule.times, service.life)).pf
+            if attempt == 0 and np.any(np.abs(found - risk.pf) > self.tolerance * service.max_pf):
+                quadrature = replace(risk.quadrature, resolved_pf=resolved)
+            elif excess > 1:
+                aim /= excess * (1 + 1e-4 * 4**attempt)
+            else:
+                break
+        return schedule
+
+
+def _on(quadrature: RiskQuadrature, sized: SizedPanel) -> Callable[[FloatArray], Callable[[float], float]]:
+    def next_interval(times: FloatArray) -> Callable[[float], float]:
+        fits, start = quadrature.fits(sized, times), np.append(0.0, times)[-1:]
+        return lambda length: float(index_of(quadrature.by_replicate(sized, times, start, start + length, fits).sum()))
+
+    return next_interval

@@ -1,0 +1,70 @@
+"""The published method: FORM for each interval, and a lognormal refitted after each inspection.
+
+The refit loses the tail of large missed cracks, so later intervals are riskier than it says. Judge a design
+by `rbdo.inspection.exact_risk`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from rbdo.arrays import FloatArray
+from rbdo.fracture.panel import Panel, SizedPanel
+from rbdo.inspection.index import FirstOrderIndex
+from rbdo.inspection.interval import IndexModel, Interval, UpdateModel
+from rbdo.inspection.plan import Inspection, Service
+from rbdo.inspection.schedule import Schedule, latest_schedule
+from rbdo.inspection.update import MomentUpdate
+from rbdo.reliability.distributions import Distribution, Fixed, Lognormal
+
+
+def refitted_crack(mean: float, std: float) -> Distribution:
+    return Lognormal(mean, std) if std > 1e-6 * mean else Fixed(mean)
+
+
+@dataclass(frozen=True)
+class FormUpdateRisk:
+    intervals: list[Interval]
+    beta: FloatArray  # [interval]
+    replaced: FloatArray  # [inspection]
+    converged: bool
+
+    @property
+    def pf(self) -> FloatArray:
+        return np.asarray(ndtr(-self.beta))
+
+
+@dataclass(frozen=True)
+class FormUpdate:
+    """The method of Kale, Haftka and Sankar. A trained surface may stand in for either of its parts."""
+
+    index: IndexModel
+    update: UpdateModel
+
+    @classmethod
+    def direct(cls, panel: Panel, inspection: Inspection) -> "FormUpdate":
+        return cls(FirstOrderIndex(), MomentUpdate(panel, inspection))
+
+    def risk(self, sized: SizedPanel, times: FloatArray, service: Service) -> FormUpdateRisk:
+        lengths = np.diff(np.concatenate([[0.0], times, [service.life]]))
+        intervals, replaced = [Interval(sized, sized.panel.initial_size, lengths[0])], []
+        for length in lengths[1:]:
+            mean, std, found = self.update(intervals[-1]).values
+            intervals.append(Interval(sized, refitted_crack(mean, std), length))
+            replaced.append(found)
+        indices = [self.index(interval) for interval in intervals]
+        beta = np.array([index.values[0] for index in indices])
+        return FormUpdateRisk(intervals, beta, np.array(replaced), all(index.converged for index in indices))
+
+    def latest(self, sized: SizedPanel, service: Service) -> Schedule:
+        cracks = [sized.panel.initial_size]
+
+        def next_interval(times: FloatArray) -> Callable[[float], float]:
+            if len(times):
+                ended = Interval(sized, cracks[-1], np.diff(times, prepend=0.0)[-1])
+                cracks.append(refitted_crack(*self.update(ended).values[:2]))
+            return lambda length: float(self.index(Interval(sized, cracks[-1], length)).values[0])
+
+        return latest_schedule(next_interval, service)

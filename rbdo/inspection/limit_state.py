@@ -1,0 +1,130 @@
+"""The limit state ln(life) − ln(cycles) of a panel, with its gradient in standard normal space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rbdo.arrays import FloatArray, IntArray
+from rbdo.fracture.life_slopes import ln_lives
+from rbdo.fracture.panel import EXPONENT, INITIAL_SIZE, LN_INTENSITY, LN_SIZE, LOAD, STRESS, TOUGHNESS, Panel, Sections, SizedPanel
+from rbdo.fracture.samples import SAMPLE_EXPONENT, samples_of, values_at
+from rbdo.reliability.distributions import Distribution
+
+_GATE_SCALE = 10.0  # makes the two faces of a corner about equally steep
+
+
+class LognormalCracks(NamedTuple):
+    """A different initial crack for each design."""
+
+    log_mean: FloatArray
+    log_std: FloatArray
+
+    @classmethod
+    def from_moments(cls, mean: FloatArray, std: FloatArray) -> "LognormalCracks":
+        variance = np.log1p((std / mean) ** 2)
+        return cls(np.log(mean) - 0.5 * variance, np.sqrt(variance))
+
+
+@dataclass(frozen=True, eq=False)
+class LimitState:
+    """A margin for `rbdo.reliability.search`, over the random inputs alone. Each row has its own design.
+
+    Without arrest, life jumps when the load is just enough for K to reach the toughness at a peak ahead of
+    a stiffener. Failing there is a mode of its own, with two faces: the crack reaches the peak in time, and
+    the peak is critical. A row whose entry in `peaks` is -1 has only the first face, and no peak to stop at.
+    """
+
+    panel: Panel
+    sections: Sections
+    crack: Distribution | LognormalCracks
+    cycles: FloatArray  # [design]
+    designs: IntArray  # [row]
+    peaks: IntArray  # [row]: a place on the design's curves
+
+    @cached_property
+    def axes(self) -> list[int]:
+        scattered = isinstance(self.crack, LognormalCracks) or self.crack.std > 0
+        return [INITIAL_SIZE] * bool(scattered) + [axis for axis in self.panel.random if axis != INITIAL_SIZE]
+
+    def __call__(self, points: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        values, gradients = self.faces(points, rows)
+        if len(values) == 1:
+            return values[0], gradients[0]
+        gated = values[1] > values[0]
+        return np.where(gated, values[1], values[0]), np.where(gated[:, None], gradients[1], gradients[0])
+
+    def faces(self, points: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Values [face, row] and gradients [face, row, axis]. The margin is the greater face."""
+        designs, peaks, (curves, constants) = self.designs[rows], self.peaks[rows], self.sections
+        values, stretch = self._physical(points, designs)
+        ceilings = np.where(peaks < 0, np.inf, curves[designs, LN_SIZE, peaks])
+        ln_life, slopes = ln_life_slopes(self.panel, self.sections, designs, values, ceilings)
+        in_time, gradient = ln_life - np.log(self.cycles[designs]), slopes[:, self.axes] * stretch
+        if self.peaks.max() < 0:
+            return in_time[None], gradient[None]
+        level = np.log(values[TOUGHNESS] / (constants[designs, STRESS] * values[LOAD]))
+        spare = np.where(peaks < 0, -1e9, _GATE_SCALE * (level - curves[designs, LN_INTENSITY, peaks]))
+        signs = np.equal(self.axes, TOUGHNESS).astype(float) - np.equal(self.axes, LOAD)
+        return np.array([in_time, spare]), np.array([gradient, _GATE_SCALE * signs * stretch])
+
+    def multipliers(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """At each row's design point, the faces' values, and how far β moves for a unit rise in each."""
+        values, gradients = self.faces(points, np.arange(len(points)))
+        weights = np.zeros(values.shape)
+        for row, point in enumerate(points):
+            active = values[:, row] > values[:, row].max() - 1e-4
+            if active.sum() == 1 or not point.any():
+                face = np.argmax(values[:, row])
+                weights[face, row] = 1 / max(float(np.linalg.norm(gradients[face, row])), 1e-12)
+            else:
+                direction = point / np.linalg.norm(point)
+                weights[:, row] = np.abs(np.linalg.lstsq(gradients[:, row].T, direction)[0])
+        return values, weights
+
+    @cached_property
+    def _medians(self) -> list[FloatArray]:
+        crack = self.panel.initial_size if isinstance(self.crack, LognormalCracks) else self.crack
+        return [law.from_normal(np.zeros(1)) for law in (crack, *self.panel.variables[1:])]
+
+    def _physical(self, points: FloatArray, designs: IntArray) -> tuple[list[FloatArray], FloatArray]:
+        """Every input's values, and the derivative by u of the exponent, or of each other's logarithm."""
+        values, stretch = list(self._medians), np.empty(points.shape)
+        for column, axis in enumerate(self.axes):
+            u, law = points[:, column], self.crack if axis == INITIAL_SIZE else self.panel.variables[axis]
+            if isinstance(law, LognormalCracks):
+                stretch[:, column] = law.log_std[designs]
+                values[axis] = np.exp(law.log_mean[designs] + stretch[:, column] * u)
+            else:
+                values[axis] = law.from_normal(u)
+                stretch[:, column] = _stretch(law, axis, u, values[axis])
+        return values, stretch
+
+
+def ln_life_slopes(
+    panel: Panel, sections: Sections, designs: IntArray, values: list[FloatArray], ceilings: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """ln(life) at physical values, and its slopes by the exponent and by the logarithm of each other input."""
+    samples = samples_of(panel, *values[1:])
+    if len(samples) < len(designs):
+        samples = np.repeat(samples, len(designs), axis=0)
+    ln_initial = np.log(np.maximum(values[INITIAL_SIZE], np.full(len(designs), 1e-300)))
+    ln_life, slopes = ln_lives(*sections, designs, samples, ln_initial, ceilings)
+    slopes[:, EXPONENT] -= panel.growth.si_line[1] + panel.load.ln_damage(samples[:, SAMPLE_EXPONENT])[1]
+    return ln_life, slopes
+
+
+def _stretch(law: Distribution, axis: int, u: FloatArray, value: FloatArray) -> FloatArray:
+    return law.slope(u) if axis == EXPONENT else law.slope(u) / np.maximum(value, 1e-300)
+
+
+def life_scatter(sized: SizedPanel, points: FloatArray) -> FloatArray:
+    """The length of the gradient of ln(life) at points[row, variable] of standard normal space."""
+    panel, values = sized.panel, values_at(sized.panel, points)
+    designs, ceilings = np.zeros(len(points), dtype=np.int64), np.full(len(points), np.inf)
+    _, slopes = ln_life_slopes(panel, sized.section, designs, values, ceilings)
+    squared = np.zeros(len(points))
+    for axis in panel.random:
+        squared += (slopes[:, axis] * _stretch(panel.variables[axis], axis, points[:, axis], values[axis])) ** 2
+    return np.asarray(np.minimum(np.sqrt(np.nan_to_num(squared)), 10.0))

@@ -1,0 +1,85 @@
+"""Distributions and detection curves of any family as fine tables, which compiled kernels can read."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.compiled import leaf
+from rbdo.inspection.plan import Inspection
+from rbdo.reliability.distributions import Distribution
+
+# Quantile tables span this many standard deviations each way, beyond which lies a probability of 1e-21.
+REACH = 9.5
+_NORMAL_STEP = 0.005
+NORMAL_GRID = np.linspace(-REACH, REACH, round(2 * REACH / _NORMAL_STEP) + 1)
+
+_LN_SMALLEST, _LN_STEP, _MISS_POINTS = -17.0, 1e-3, 20_001  # 40 nm to 20 m
+_MOST_KINKS = 6
+
+
+class MissTable(NamedTuple):
+    """The chance that an inspection leaves a crack in place, against ln(size)."""
+
+    missed: FloatArray  # by the detection curve alone
+    most_missed: FloatArray  # at this size or any larger one
+    ln_threshold: float  # no smaller crack is ever replaced
+    ln_kinks: FloatArray
+
+
+@lru_cache(maxsize=8)
+def miss_table(inspection: Inspection) -> MissTable:
+    detection = inspection.detection
+    missed = detection.missed(np.exp(_LN_SMALLEST + _LN_STEP * np.arange(_MISS_POINTS)))
+    kinks = detection.kinks
+    unseen = [size for size in kinks if size > 0 and detection(size * (1 - 1e-12)) == 0]
+    threshold = max([inspection.repair_above, *unseen])
+    kinks = tuple(size for size in kinks if size > threshold)
+    if len(kinks) > _MOST_KINKS:  # a long table: only its first certain size, or its end, bends sharply
+        kinks = (next((size for size in kinks if detection(size) == 1), kinks[-1]),)
+    ln_threshold = math.log(threshold) if threshold > 0 else -math.inf
+    ln_kinks = np.log([size for size in (threshold, *kinks) if size > 0])
+    return MissTable(missed, np.maximum.accumulate(missed[::-1])[::-1].copy(), ln_threshold, ln_kinks)
+
+
+@leaf
+def missed_at(table: FloatArray, ln_threshold: float, ln_size: float) -> float:
+    if ln_size < ln_threshold:
+        return 1.0
+    place = min(max((ln_size - _LN_SMALLEST) * (1 / _LN_STEP), 0.0), _MISS_POINTS - 1.000001)
+    k = int(place)
+    return float(table[k] + (place - k) * (table[k + 1] - table[k]))
+
+
+def ln_quantiles(variable: Distribution) -> FloatArray:
+    """ln of a positive variable on `NORMAL_GRID`."""
+    return np.asarray(np.log(np.maximum(variable.from_normal(NORMAL_GRID), 1e-15 * variable.mean)))
+
+
+@leaf
+def quantile_at(table: FloatArray, u: float) -> float:
+    place = min(max((u + REACH) * (1 / _NORMAL_STEP), 0.0), len(table) - 1.000001)
+    k = int(place)
+    return float(table[k] + (place - k) * (table[k + 1] - table[k]))
+
+
+@leaf
+def normal_at(table: FloatArray, value: float) -> tuple[float, float]:
+    """The inverse of `quantile_at`, and its slope. It stops at ±REACH."""
+    low, high = 0, len(table) - 1
+    if value <= table[low]:
+        return -REACH, 0.0
+    if value >= table[high]:
+        return REACH, 0.0
+    middle = min(max(int(high * (value - table[low]) / (table[high] - table[low])), 0), high - 1)
+    if table[middle] <= value < table[middle + 1]:  # the first guess is right for a lognormal
+        low, high = middle, middle + 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        above = table[middle] > value
+        high = middle if above else high
+        low = low if above else middle
+    slope = _NORMAL_STEP / (table[high] - table[low])
+    return low * _NORMAL_STEP - REACH + slope * (value - table[low]), slope

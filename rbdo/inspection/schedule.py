@@ -1,0 +1,73 @@
+"""Each inspection as late as the limit allows, by any method of finding an interval's risk."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+from rbdo.arrays import FloatArray, Floats
+from rbdo.inspection.plan import MOST_INSPECTIONS, Service
+
+# Given the inspections so far: the next interval's reliability index against its length.
+NextInterval = Callable[[FloatArray], Callable[[float], float]]
+
+
+class Schedule(NamedTuple):
+    times: FloatArray  # whole flights
+    problem: str | None = None  # why the times stop short of a schedule that keeps the limit
+
+
+def index_of(pf: Floats, smallest: float = 1e-300) -> FloatArray:
+    """The reliability index of a probability, kept finite."""
+    return np.asarray(-ndtri(np.minimum(np.add(pf, smallest), 1 - 1e-12)))
+
+
+def latest_schedule(next_interval: NextInterval, service: Service) -> Schedule:
+    required = float(index_of(service.max_pf))
+    times: list[float] = []
+    length = service.life / 4
+    while True:
+        start = times[-1] if times else 0.0
+        index = cache(next_interval(np.array(times)))
+        remaining = service.life - start
+        most = remaining if remaining <= service.longest else math.floor(service.longest)
+        length = _longest_within(index, required, min(length, most), most)
+        if length >= remaining:
+            return Schedule(np.array(times))
+        least = service.shortest_intervals(len(times) + 1)[-2]
+        if length < least:
+            return Schedule(
+                np.array(times),
+                f"Inspection {len(times) + 1} would be due {length:,.0f} flights after "
+                f"{'the one before' if times else 'entry into service'}, and no fewer than {least:,.0f} are "
+                "allowed. Strengthen the panel, or relax the limits.",
+            )
+        if len(times) == MOST_INSPECTIONS:
+            return Schedule(
+                np.array(times),
+                f"{MOST_INSPECTIONS} inspections, the most allowed, keep the limit only to "
+                f"{start + length:,.0f} flights. Strengthen the panel, or improve detection.",
+            )
+        times.append(start + length)
+
+
+def _longest_within(index: Callable[[float], float], required: float, guess: float, most: float) -> float:
+    """The most whole flights, or `most` itself, over which the index is at least `required`. It may be zero."""
+    low = high = max(guess, min(1.0, most))
+    factor = 1.15
+    while index(high) >= required:
+        if high >= most:
+            return most
+        low, high, factor = high, min(high * factor, most), factor**1.5
+    while index(low) < required:
+        if low <= 1:
+            return 0.0
+        low, high, factor = max(low / factor, 1.0), low, factor**1.5
+    length = float(math.floor(brentq(lambda flights: index(flights) - required, low, high, xtol=0.02)))
+    while length >= 1 and index(length) < required:
+        length -= 1
+    return length

@@ -1,0 +1,100 @@
+"""The mean and standard deviation of crack size after an inspection (Kale et al., Table 2), by quadrature."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.compiled import kernel
+from rbdo.fracture.life_curve import follow, reserve_at, size_with, workspace
+from rbdo.fracture.panel import LOAD, Panel
+from rbdo.fracture.samples import samples_at
+from rbdo.inspection.exact import rules
+from rbdo.inspection.exact.initial_crack import edge_of, normal_density, reserve_of
+from rbdo.inspection.interval import Interval, Tangent
+from rbdo.inspection.lookup import MissTable, ln_quantiles, miss_table, missed_at
+from rbdo.inspection.plan import Inspection
+
+_LOWEST_U, _HIGHEST_U, _STRIDE = -5.5, 6.5, 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class MomentUpdate:
+    """The direct calculation. Growth law and load are drawn afresh for each interval, as in the paper.
+
+    A crack that fails its panel stays at the critical size, and is inspected like any other.
+    """
+
+    panel: Panel
+    inspection: Inspection
+
+    def __call__(self, interval: Interval) -> Tangent:
+        return Tangent(self.moments(interval), self.moments)
+
+    def moments(self, interval: Interval) -> FloatArray:
+        """Mean and standard deviation in m, and the chance of a replacement."""
+        curves, constants = interval.sized.section
+        sizes, misses = ln_quantiles(interval.crack), miss_table(self.inspection)
+        total, replaced, first, second = _missed_moments(
+            curves[0], constants[0], *self._nodes, sizes, misses, float(interval.cycles), _GAUSS
+        )
+        new = self.panel.initial_size
+        mean = (first + replaced * new.mean) / total
+        square = (second + replaced * (new.mean**2 + new.std**2)) / total
+        return np.array([mean, math.sqrt(max(square - mean**2, 0.0)), replaced / total])
+
+    @cached_property
+    def _nodes(self) -> tuple[FloatArray, FloatArray]:
+        materials, _ = rules.bulk_rule(self.panel, level=2)
+        scattered = self.panel.load.magnitude.std / self.panel.load.magnitude.mean
+        order = 1 if not scattered else 5 if scattered < 0.08 and len(materials.weights) > 1 else 21
+        loads, load_weights = np.polynomial.hermite_e.hermegauss(order)
+        points = np.repeat(materials.points, order, axis=0) / math.sqrt(1 - materials.borrowed**2)
+        points[:, LOAD] = np.tile(loads, len(materials.points))
+        return samples_at(self.panel, points), np.outer(materials.weights, load_weights).ravel()
+
+
+_GAUSS = rules.gauss_rule(4)
+
+
+@kernel
+def _missed_moments(
+    curves: FloatArray,
+    constants: FloatArray,
+    samples: FloatArray,
+    weights: FloatArray,
+    sizes: FloatArray,
+    misses: MissTable,
+    cycles: float,
+    gauss: FloatArray,
+) -> tuple[float, float, float, float]:
+    """The total weight, that of the cracks found, and the first two moments of size over the cracks missed."""
+    life, spans = workspace(curves)
+    missed, kinks = misses.missed, len(misses.ln_kinks)
+    edges = np.empty(kinks + 1)
+    total, replaced, first, second = 0.0, 0.0, 0.0, 0.0
+    for row in range(len(samples)):
+        rate, count = follow(curves, constants, samples, row, life, spans)
+        for kink in range(kinks + 1):  # the detection curve's, then failure
+            left = reserve_at(life, spans, count, misses.ln_kinks[kink]) if kink < kinks else 0.0
+            edges[kink] = edge_of(life, spans, count, sizes, 0.0, left + rate * cycles)[0]
+        u = _LOWEST_U
+        while u < _HIGHEST_U:
+            stop = min(u + _STRIDE, _HIGHEST_U)
+            for edge in edges:
+                if u < edge < stop:
+                    stop = edge
+            for node in range(gauss.shape[1]):
+                at = u + (stop - u) * gauss[0, node]
+                weight = weights[row] * (stop - u) * gauss[1, node] * normal_density(at)
+                reserve = reserve_of(life, spans, count, sizes, 0.0, at) - rate * cycles
+                ln_size = size_with(life, spans, count, reserve)[0]
+                miss, size = missed_at(missed, misses.ln_threshold, ln_size), math.exp(ln_size)
+                total += weight
+                replaced += weight * (1 - miss)
+                first += weight * miss * size
+                second += weight * miss * size * size
+            u = stop
+    return total, replaced, first, second
