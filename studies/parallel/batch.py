@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from rbdo.studies.compile_notice import worker_compile_notice
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -57,7 +59,7 @@ def run_batch(function: Callable[[T], R], items: Sequence[T]) -> tuple[list[R], 
     cut before an item that raises: that item then leads a later batch, and the error is known to be its own.
     """
     results: list[R] = []
-    with working():
+    with working(), worker_compile_notice():
         start = time.perf_counter()
         for item in items:
             try:

@@ -3,7 +3,7 @@
 import itertools
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Self, TypeVar
 
 from rbdo.studies.errors import InputError
@@ -87,7 +87,7 @@ class Workers:
 
     def completed(
         self, function: Callable[[T], R], items: Iterable[T], *, lost: Callable[[T], R] | None = None
-    ) -> Iterator[tuple[int, R]]:
+    ) -> Generator[tuple[int, R], None, None]:
         """(index, result) as each item finishes. `lost` answers for one that always kills its worker."""
         for index, result in self._run(function, items, lost, lambda: False):
             yield index, _unwrap(result)

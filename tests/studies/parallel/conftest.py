@@ -65,7 +65,7 @@ def empty_cluster(tmp_path):
         yield started
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def cluster(tmp_path_factory):
     """The address of a scheduler with two workers, which start in a folder of their own."""
     folder = tmp_path_factory.mktemp("cluster")

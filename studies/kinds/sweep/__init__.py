@@ -1,0 +1,1 @@
+"""Kind `sweep`: any other kind, repeated over a grid of its keys."""

@@ -1,0 +1,94 @@
+"""A sweep's answer, problems and warnings, in words."""
+
+from rbdo.studies.kinds.sweep import outputs
+from rbdo.studies.kinds.sweep.checkpoint import Checkpoint
+from rbdo.studies.kinds.sweep.outputs import Status
+from rbdo.studies.kinds.sweep.survey import MOST_WARNINGS, Survey
+from rbdo.studies.result import Column
+
+
+def meets_limit(survey: Survey) -> bool | None:
+    """Whether some point meets the limit; None if no point was judged against one."""
+    if survey.count(Status.MEETS_LIMIT):
+        return True
+    return False if survey.count(Status.OVER_LIMIT) else None
+
+
+def answer(survey: Survey, kind: str) -> list[str]:
+    points = len(survey.grid)
+    phrases = {
+        Status.MEETS_LIMIT: "within the limit",
+        Status.DONE: "done",
+        Status.OVER_LIMIT: "over the limit",
+        Status.DOUBTFUL: "in doubt",
+        Status.FAILED: "failed",
+    }
+    counts = [
+        f"{survey.count(status):,} {phrase}" for status, phrase in phrases.items() if survey.count(status)
+    ]
+    lines = [f"{points:,} point{'s' * (points > 1)} of {kind}: {', '.join(counts)}."]
+    if (best := survey.best) is not None:
+        lines += _best_lines(survey, best)
+    if front := survey.front:
+        lines.append(
+            f"The front of weight against inspection cost has {len(front)} point{'s' * (len(front) > 1)}."
+        )
+    return lines
+
+
+def _best_lines(survey: Survey, best: int) -> list[str]:
+    names = dict.fromkeys((survey.objective, outputs.MASS, outputs.INSPECTIONS, survey.risk))
+    swept = [axis.key for axis in survey.grid.axes]
+    figures = [
+        f"{name} = {Column(name).show(float(survey.numbers[name][best]))}"
+        for name in names
+        if name in survey.numbers and name not in swept
+    ]
+    among = " within the limit" if survey.status[best] == Status.MEETS_LIMIT else ""
+    lines = [f"Best point ({survey.aim}{among}): {survey.grid.describe(best)}."]
+    lines += [f"There, {', '.join(figures)}."] if figures else []
+    edges = [
+        axis.key
+        for axis, place in zip(survey.grid.axes, survey.grid.places(best), strict=True)
+        if axis.numbers
+        and len(set(axis.numbers)) > 1
+        and axis.numbers[place] in (min(axis.numbers), max(axis.numbers))
+    ]
+    if edges:
+        lines.append(f"It is on the grid's edge in {' and '.join(edges)}; a wider grid may do better.")
+    return lines
+
+
+def problems(survey: Survey, rows: Checkpoint) -> list[str]:
+    """Points over the limit are part of any map. A hole in it is a problem, and so is having no design."""
+    found = []
+    for status, phrase in ((Status.FAILED, "failed"), (Status.DOUBTFUL, "gave a result that is in doubt")):
+        if count := survey.count(status):
+            first = survey.first(status)
+            found.append(
+                f"{count:,} of {len(rows):,} points {phrase}. {'The first is' if count > 1 else 'It is'} "
+                f"{survey.grid.describe(first)}: {outputs.reason_of(rows[first])}"
+            )
+    if meets_limit(survey) is False:
+        found.append("No point of the grid is known to meet the limit.")
+    return found
+
+
+def warnings(survey: Survey) -> list[str]:
+    """The points' warnings, each once, and the sweep's own."""
+    computed = len(survey.grid) - survey.count(Status.FAILED)
+    found = []
+    for tally in survey.warnings.values():
+        where = (
+            f"At {tally.count:,} of {len(survey.grid):,} points, first {survey.grid.describe(tally.first)}"
+        )
+        universal = tally.count == computed and tally.same_everywhere
+        found.append(tally.text if universal else f"{where}: {tally.text}")
+    if len(found) > MOST_WARNINGS:
+        found[MOST_WARNINGS:] = ["The points have other warnings too. Each row of result.json lists its own."]
+    found += [f"Sweeping {key} changed no result. Does this kind use it?" for key in survey.idle_keys()]
+    if survey.objective and survey.best is None and survey.acceptable.any():
+        found.append(
+            f"No point is the best, because none that is acceptable has a number for {survey.objective}."
+        )
+    return found

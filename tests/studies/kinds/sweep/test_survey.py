@@ -1,0 +1,130 @@
+"""The best point, the front and the pictures, on made-up rows whose answers can be seen by eye."""
+
+import numpy as np
+import pytest
+
+from rbdo.studies.kinds.sweep import findings
+from rbdo.studies.kinds.sweep.figures import figures
+from rbdo.studies.kinds.sweep.schema import SweepSection
+from rbdo.studies.kinds.sweep.survey import pareto_front, survey_rows
+from rbdo.studies.kinds.sweep.tables import tables
+
+
+def panel(mass, inspections, risk=1e-8, problems=(), warnings=()):
+    result = {
+        "meets_limit": risk <= 1e-7,
+        "mass_kg": mass,
+        "cost": {"inspection": 10.0 * inspections, "total": 4.0 * mass + 10 * inspections},
+        "inspection_times": [1000.0 * (n + 1) for n in range(inspections)],
+        "intervals": [{"pf": 1e-9, "exact_pf": risk / 2}, {"pf": 1e-9, "exact_pf": risk}],
+        "problems": list(problems),
+        "warnings": list(warnings),
+        "inputs": {"service": {"max_pf": 1e-7}},
+    }
+    return {"result": result}
+
+
+ROWS = [
+    panel(1.0, 0, risk=1e-3),  # the cheapest, but over the limit
+    panel(2.0, 0, problems=["Not converged."]),
+    panel(3.0, 3),
+    panel(4.0, 1),  # the best
+    {"error": "t is too thick."},
+    panel(9.0, 0),
+]
+SIX = {"t": ["1 mm", "2 mm", "3 mm"], "n": [4, 6]}
+
+
+def surveyed(rows, values, **options):
+    return survey_rows(SweepSection(kind="schedule", values=values, **options), rows)
+
+
+def test_the_front_matches_a_comparison_of_every_pair():
+    rng = np.random.default_rng(1)
+    for _ in range(100):
+        a, b = rng.integers(0, 6, (2, rng.integers(1, 25))).astype(float)
+        a[rng.random(len(a)) < 0.2] = np.nan
+        unbeaten = {
+            (a[i], b[i])
+            for i in np.flatnonzero(~np.isnan(a))
+            if not ((a <= a[i]) & (b <= b[i]) & ((a < a[i]) | (b < b[i]))).any()
+        }
+        assert [(a[i], b[i]) for i in pareto_front(a, b)] == sorted(unbeaten)
+
+
+def test_only_sound_points_within_the_limit_are_best_or_on_the_front():
+    survey = surveyed(ROWS, SIX)
+    assert (survey.best, survey.front) == (3, [2, 3, 5])
+    assert surveyed(ROWS, SIX, minimise="Mass_KG").best == 2
+    assert surveyed(ROWS, SIX, maximise="t").best == 5
+    assert findings.answer(survey, "schedule")[:3] == [
+        "6 points of schedule: 3 within the limit, 1 over the limit, 1 in doubt, 1 failed.",
+        'Best point (least cost.total within the limit): t = "2 mm", n = 6.',
+        "There, cost.total = 26, mass_kg = 4, inspections = 1, worst_exact_pf = 1e-08.",
+    ]
+    assert findings.problems(survey, ROWS) == [
+        '1 of 6 points failed. It is t = "3 mm", n = 4: t is too thick.',
+        '1 of 6 points gave a result that is in doubt. It is t = "1 mm", n = 6: Not converged.',
+    ]
+
+
+def test_the_table_is_tidy():
+    found = {table.name: table for table in tables(surveyed(ROWS, SIX), ROWS)}
+    headings = [column.heading for column in found["points"].columns]
+    assert headings == [
+        *("t (mm)", "n", "status", "mass_kg", "cost.inspection", "cost.total", "inspections"),
+        *("worst_pf", "worst_exact_pf", "inspection_times[0]", "inspection_times[1]", "inspection_times[2]"),
+        "reason",
+    ]
+    assert found["points"].rows[3] == [2, 6, "meets limit", 4, 10, 26, 1, 1e-9, 1e-8, 1000, None, None, ""]
+    assert found["points"].rows[-2] == [3, 4, "failed", *[None] * 9, "t is too thick."]
+    assert [row[:3] for row in found["front"].rows] == [[2, 4, 3], [2, 6, 4], [3, 6, 9]]
+    assert [row[:2] for row in found["best"].rows] == [[2, 6], [3, 6], [2, 4]]
+
+
+def test_warnings_are_counted_and_not_repeated():
+    rows = [panel(n + 1.0, 0, warnings=["Always.", *[f"Off by {n}.5%."] * (n > 0)]) for n in range(3)]
+    assert findings.warnings(surveyed(rows, {"n": [1, 2, 3]})) == [
+        "Always.",
+        "At 2 of 3 points, first n = 2: Off by 1.5%.",
+    ]
+
+
+def test_a_map_puts_each_value_the_hatching_and_the_star_at_its_point():
+    pictures = {
+        figure.name: figure
+        for figure in figures(surveyed(ROWS, {"t": ["3 mm", "1 mm", "2 mm"], "n": [4, 6]}))
+    }
+    assert list(pictures) == ["cost", "risk", "inspections", "front"]
+    axes = pictures["cost"].render().axes[0]
+    assert axes.collections[0].get_array().tolist() == [[42, None, 4], [26, 36, 8]]
+    assert axes.lines[0].get_xydata().tolist() == [[1, 6]]
+    hatched = {patch.get_label(): patch.get_path().get_extents().bounds for patch in axes.patches}
+    assert hatched == {"over the limit": (2.5, 3, 1, 2), "in doubt": (2.5, 5, 1, 2), "failed": (1.5, 3, 1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("values", "rows"),
+    [
+        ({"t": [1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4]}, ROWS),
+        ({"way": ["_a", "$b$"], "t": [1, 2, 2]}, ROWS),
+        ({"way": [{"x": "y" * 90}, [1], True], "other": ["a", "b"]}, ROWS),
+        ({"a": [1, 2, 3], "b": [1, 2, 3], "c": ["x", "y"]}, ROWS * 3),
+        ({"a": [1, 2, 3], "b": [1, 2, 3]}, [panel(1.0, 0, risk=0.0)] * 9),
+        ({"a": [1]}, ROWS[3:4]),
+    ],
+)
+def test_awkward_grids_can_be_drawn(values, rows):
+    pictures = figures(surveyed(rows, values))
+    assert pictures
+    for picture in pictures[:2]:
+        figure = picture.render()
+        figure.draw_without_rendering()
+        assert "best" in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_more_than_two_keys_are_cut_through_the_best_point():
+    rows = [panel(20.0 - index, 0) for index in range(8)]
+    cost = figures(surveyed(rows, {"way": ["x", "y"], "a": [1, 2], "b": [1, 2]}))[0]
+    assert cost.caption.startswith('At way = "y", as at the best point.')
+    assert cost.render().axes[0].collections[0].get_array().tolist() == [[64, 56], [60, 52]]
