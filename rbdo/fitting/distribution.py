@@ -143,7 +143,7 @@ def _uniform(values: FloatArray, censored: BoolArray) -> Distribution:
     """The likeliest limits are the extreme values, which is too narrow, so each moves out by a mean gap."""
     low, high = float(values[~censored].min()), float(values.max())
     stops = values[censored & (values > low)] - low
-    count = np.count_nonzero(~censored) + len(stops)
+    count = int(np.count_nonzero(~censored)) + len(stops)
     if stops.size:
         # The likeliest width w solves Σ w / (w − stop) = count. The sum falls as w rises.
         narrow, wide = high - low, (high - low) * count
@@ -152,7 +152,7 @@ def _uniform(values: FloatArray, censored: BoolArray) -> Distribution:
             with np.errstate(divide="ignore"):
                 narrow, wide = (width, wide) if np.sum(width / (width - stops)) > count else (narrow, width)
         high = low + wide
-    gap = (high - low) / float(count - 1)
+    gap = (high - low) / (count - 1)
     return Uniform(low - gap, high + gap)
 
 

@@ -7,6 +7,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -124,18 +125,34 @@ class GrowthFit:
 
     @property
     def line(self) -> CoefficientLine | None:
-        if len(self.records) < 3 or np.ptp(self.exponents) < 1e-9:
-            return None
-        intercept, slope = _straight_line(self.exponents, self.ln_coefficients)
-        residuals = self.ln_coefficients - intercept - slope * self.exponents
-        return CoefficientLine(intercept, slope, float(residuals.std(ddof=2)))
+        """Through the specimens' least-squares laws."""
+        return self._line_through(self.ln_coefficients)
+
+    @property
+    def life_line(self) -> CoefficientLine | None:
+        """As `line`, but with each coefficient set to give its specimen the measured life.
+
+        A fit to the rates weighs every step alike, while life is spent where the crack is small. Any
+        departure from a power law therefore biases the lives that `line` predicts.
+        """
+        return self._line_through(self._ln_unit_lives - np.log([record.life for record in self.records]))
 
     @property
     def fitted_lives(self) -> FloatArray:
-        """Each specimen's cycles from its first size to its last, by its own law."""
+        """Each specimen's cycles from its first size to its last, by its least-squares law."""
+        return np.asarray(np.exp(self._ln_unit_lives - self.ln_coefficients))
+
+    @cached_property
+    def _ln_unit_lives(self) -> FloatArray:
         laws = zip(self.records, self.exponents, strict=True)
-        ln_lives = [record.ln_unit_life(self.drive, exponent) for record, exponent in laws]
-        return np.asarray(np.exp(ln_lives - self.ln_coefficients))
+        return np.array([record.ln_unit_life(self.drive, exponent) for record, exponent in laws])
+
+    def _line_through(self, ln_coefficients: FloatArray) -> CoefficientLine | None:
+        if len(self.records) < 3 or np.ptp(self.exponents) < 1e-9:
+            return None
+        intercept, slope = _straight_line(self.exponents, ln_coefficients)
+        residuals = ln_coefficients - intercept - slope * self.exponents
+        return CoefficientLine(intercept, slope, float(residuals.std(ddof=2)))
 
 
 def fit_growth(

@@ -109,8 +109,8 @@ def _warn_of_doubt(readings: Readings, specimens: Specimens, law: Law) -> None:
         ratio = float(np.median(law.fit.fitted_lives / [record.life for record in law.fit.records]))
     if abs(ratio - 1) > 0.1:
         readings.warn(
-            f"The specimens' own laws give {ratio:.2f} times their measured lives. The readings are "
-            "coarse or noisy, or the growth is not a power law. The fixed-exponent fit keeps the lives."
+            f"Laws fitted to the rates give {ratio:.2f} times the measured lives. The readings are "
+            "coarse or noisy, or the growth is not a power law. The fragment keeps the measured lives."
         )
     if law.noise and not law.noise.resolved:
         readings.warn(
@@ -185,9 +185,9 @@ def _answer(law: Law, paris: Law | None, loading: Loading | None) -> list[str]:
     shown = paris or law
     if line := shown.fit.line:
         lines.append(
-            f"ln {'D' if paris else 'Q'} = {line.intercept:.4g} {'−' if line.slope < 0 else '+'} "
-            f"{abs(line.slope):.4g} m, with a scatter of {line.std:.3g} and a correlation of "
-            f"{shown.fit.correlation:.4f}."
+            f"From the rates, ln {'D' if paris else 'Q'} = {line.intercept:.4g} "
+            f"{'−' if line.slope < 0 else '+'} {abs(line.slope):.4g} m, with a scatter of {line.std:.3g} "
+            f"and a correlation of {shown.fit.correlation:.4f}."
         )
     if noise := shown.noise:
         length = law.unit.show(noise.correlation_length * shown.unit.size, ".3g")

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from rbdo.fitting.growth import GrowthFit, Scatter
+from rbdo.fitting.growth import CoefficientLine, GrowthFit, Scatter
 from rbdo.fitting.noise import GrowthNoise
 from rbdo.studies.fits.fragments import random_value, rounded, section
 from rbdo.studies.fits.intensity import Loading
@@ -33,12 +33,13 @@ class Law:
         return Scatter.of(self.fit.fixed_ln_coefficients)
 
     def keys(self) -> dict[str, Any]:
-        name, line, noise = self.coefficient, self.fit.line, self.noise
+        name, noise = self.coefficient, self.noise
         return {
             "exponent": asdict(self.exponent),
             name: asdict(self.ln_coefficient),
             "correlation": self.fit.correlation,
-            "line": line and {"ln_intercept": line.intercept, "ln_slope": line.slope, "ln_std": line.std},
+            "line": _line_keys(self.fit.line),
+            "life_line": _line_keys(self.fit.life_line),
             "fixed_exponent": {
                 "exponent": self.fit.fixed_exponent,
                 name: asdict(self.fixed_ln_coefficient),
@@ -46,6 +47,12 @@ class Law:
             },
             "noise": noise and {(name if k == "ln_coefficient" else k): v for k, v in asdict(noise).items()},
         }
+
+
+def _line_keys(line: CoefficientLine | None) -> dict[str, float] | None:
+    if line is None:
+        return None
+    return {"ln_intercept": line.intercept, "ln_slope": line.slope, "ln_std": line.std}
 
 
 def detection_window_section(law: Law) -> str:
@@ -60,11 +67,10 @@ def detection_window_section(law: Law) -> str:
 
 def panel_section(law: Law, loading: Loading) -> str:
     """The exponent is random, with the coefficient on its line, where three specimens or more show that."""
-    line, fixed = law.fit.line, law.fixed_ln_coefficient
+    line, fixed = _line_keys(law.fit.life_line), law.fixed_ln_coefficient
     if line and law.exponent.mean > 0:
         exponent = random_value("lognormal", law.exponent.mean, law.exponent.std)
-        coefficient: Any = {"ln_intercept": rounded(line.intercept), "ln_slope": rounded(line.slope)}
-        coefficient["ln_std"] = rounded(line.std)
+        coefficient: Any = {key: rounded(value) for key, value in line.items()}
     else:
         exponent, coefficient = rounded(law.fit.fixed_exponent), rounded(math.exp(fixed.mean))
         if fixed.std > 1e-9:
@@ -97,4 +103,8 @@ def _paris_section(values: dict[str, Any], law: Law, loading: Loading) -> str:
 
 def _source(law: Law) -> str:
     count = len(law.fit.records)
-    return f"Fitted to {count:,} specimens." if count > 1 else "Fitted to one specimen, so with no scatter."
+    return (
+        f"Set to give the measured lives of {count:,} specimens."
+        if count > 1
+        else "Fitted to one specimen, so with no scatter."
+    )

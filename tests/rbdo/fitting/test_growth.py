@@ -46,6 +46,17 @@ def test_the_line_across_specimens():
     assert fit.fixed_exponent == pytest.approx(3.25, rel=1e-4)
 
 
+def test_the_life_line_keeps_the_lives_of_coarse_records():
+    records = [exact_record(-8 - 1.4 * m, m, sizes=np.array([2.0, 6, 12, 20])) for m in (2.9, 3.0, 3.1)]
+    fit = fit_growth(records)
+    power = 1 - fit.exponents / 2
+    lives = (
+        (20**power - 2**power) / power / np.exp(fit.life_line.intercept + fit.life_line.slope * fit.exponents)
+    )
+    assert np.prod(lives) == pytest.approx(np.prod([record.life for record in records]))  # residuals cancel
+    assert fit.fitted_lives != pytest.approx(lives, rel=0.01)
+
+
 def test_a_fixed_exponent_keeps_each_measured_life():
     record = exact_record(-11, 3.7)
     fit = fit_growth([record], fixed_exponent=2.0)
