@@ -29,7 +29,8 @@ class StoredNumber(str):
 
 def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?P<group>[{group} '’])\d{{3}}(?:(?P=group)\d{{3}})*|\d+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+    fraction = r"\.\d*" if mark == POINT else r",\d+"  # "5." is a number, but "5," is the end of a cell
+    return re.compile(rf"[+-]?(?:{whole}(?:{fraction})?|[{mark}]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 
 
 _NUMBERS = {POINT: _number_pattern(POINT, COMMA), COMMA: _number_pattern(COMMA, POINT)}

@@ -97,6 +97,7 @@ def _comma_or_decimal(head: Sequence[str], name: str, decimal: str | None) -> st
 
 def text_rows(lines: list[str], mark: str, name: str) -> Iterator[Row]:
     """The rows that hold anything, with their cells trimmed."""
+    rows: Iterator[Row]
     if mark in (SPACE, SINGLE):
         rows = (Row(number, _split(line, mark)) for number, line in enumerate(lines, 1))
     else:

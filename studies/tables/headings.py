@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 
 # Words that are taken as a unit without brackets round them.
@@ -11,7 +12,10 @@ _PLAIN_UNITS = frozenset(
 )
 # These also serve as names (the exponent m, the factor psi), so they count only after a comma or a slash.
 _DOUBTFUL_UNITS = frozenset({"m", "psi"})
-_OTHER_UNITS = frozenset({"-", "–", "cycles", "flights", "hours", "h", "s", "n", "kg", "lb", "v", "mv", "db"})
+_OTHER_UNITS = frozenset(
+    {"-", "–", "cycles", "flights", "hours", "h", "s", "n", "kg", "lb", "v", "mv", "db"}
+    | {"cycle", "kcycles", "flight", "sqrt"}
+)
 
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{（［](.*)[)\]}）］]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(\s*[,/]\s*|\s+in\s+|[\s_.]+)([^\s_.,/]+)", re.DOTALL)
@@ -26,7 +30,9 @@ def fold(name: str) -> str:
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units."""
     bracketed = cell[:1] in ("(", "[") and cell[-1:] in (")", "]")
-    return bracketed or fold(cell) in _PLAIN_UNITS | _DOUBTFUL_UNITS | _OTHER_UNITS
+    words = re.findall(r"[^\W\d]+", fold(cell)) if re.search(r"[*/^√·]", cell) else []
+    known = _PLAIN_UNITS | _DOUBTFUL_UNITS | _OTHER_UNITS
+    return bracketed or all(word in known for word in words or [fold(cell)])
 
 
 def unit_after_number(cell: str) -> str | None:
@@ -68,8 +74,9 @@ def matching_columns(headings: tuple[Heading, ...], wanted: str) -> list[int]:
     """The positions of the headings that `wanted` names, by the strictest spelling that finds any."""
     wanted = wanted.encode(errors="surrogateescape").decode(errors="replace")  # from a shell with no locale
     folded, asked = fold(wanted), split_heading(wanted)
-    tests = (
+    tests: tuple[Callable[[Heading], bool], ...] = (
         lambda heading: heading.text == wanted,
+        lambda heading: heading.name == wanted,
         lambda heading: fold(heading.text) == folded,
         lambda heading: fold(heading.name) == folded,
         lambda heading: _letters(heading.text) == _letters(folded) != "",
@@ -79,7 +86,7 @@ def matching_columns(headings: tuple[Heading, ...], wanted: str) -> list[int]:
         lambda heading: fold(heading.unit or "") == folded != "",
     )
     for test in tests:
-        if found := [index for index, heading in enumerate(headings) if test(heading)]:  # type: ignore[no-untyped-call]
+        if found := [index for index, heading in enumerate(headings) if test(heading)]:
             return found
     return []
 

@@ -13,6 +13,7 @@ _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|mean|average|avg|median|std|stdev|std\.? dev\.?|standard deviation"
     r"|min|minimum|max|maximum|count):?"
 )
+_ALSO_HEADINGS = ("hit", "found", "detected", "censored", "failed")
 _COMMENT = re.compile(r"#+\s|#$|//")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>~≈ ]*[.,]?\d")
 
@@ -68,6 +69,10 @@ def find_layout(head: Sequence[Row]) -> Layout:
 
     worded = [index for index in above if _is_worded(head[index]) and 2 * cover(index) > len(used)]
     mixed = [index for index in above if 2 * cover(index) >= len(used)]
+    if len(worded) > 1 and len(numeric) == 1:
+        worded = [
+            index for index in worded if not _is_labelled_like(head[index], head[first:], numeric)
+        ] or worded
     if candidates := worded or mixed:
         return layout_at(head, max(candidates, key=lambda i: (cover(i), not is_comment(head[i]), i)))
     return Layout(None, None, head.index(numbered[0]) if not data else data[0])
@@ -97,6 +102,18 @@ def _is_data(row: Row, numeric: set[int]) -> bool:
 def _is_mistyped_number(cell: str) -> bool:
     crack_length = cell in ("2a", "2c")
     return bool(_STARTS_AS_NUMBER.match(cell)) and sum(map(str.isalpha, cell)) <= 1 and not crack_length
+
+
+def _is_labelled_like(row: Row, body: Sequence[Row], numeric: set[int]) -> bool:
+    """Whether a row's text, such as "S1" or "no", is that of the data: a first row with a bad number."""
+
+    def labels(of: Row) -> set[tuple[int, str]]:
+        texts = {
+            (column, fold(cell)) for column, cell in enumerate(of.cells) if cell and column not in numeric
+        }
+        return {(column, re.sub(r"\d+", "9", text)) for column, text in texts if text not in _ALSO_HEADINGS}
+
+    return any(labels(row) & labels(other) for other in body)
 
 
 def _is_worded(row: Row) -> bool:

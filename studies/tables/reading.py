@@ -10,7 +10,7 @@ import numpy as np
 from rbdo.arrays import BoolArray, IntArray
 from rbdo.studies.errors import InputError
 from rbdo.studies.tables import limits
-from rbdo.studies.tables.cells import COMMA, POINT, Row, StoredNumber, is_number, quoted
+from rbdo.studies.tables.cells import COMMA, POINT, Row, StoredNumber, is_number, quoted, shown_mark
 from rbdo.studies.tables.delimited import SPACE, choose_delimiter, split_lines, text_rows
 from rbdo.studies.tables.headings import Heading, split_heading
 from rbdo.studies.tables.layout import Layout, find_layout, is_comment, is_footer, layout_at
@@ -59,6 +59,8 @@ def read_table(
 
     head = _head(rows, name)
     layout = _layout(head, header_row, name)
+    if header_row is None and layout.header and any(map(shown_mark, layout.header.cells)):
+        notes.append(f"row {layout.header.number} was taken as the header, although it holds numbers.")
     width = max(len(row.cells) for row in head)
     body = _without_footer(chain(head[layout.start :], rows), width, separator, notes)
     if separator is not None:
@@ -161,6 +163,8 @@ def _aligned(rows: Iterable[Row], header: Row | None, separator: str, name: str)
         width = width or count
         if count > width and any(row.cells[named or width :]):
             advice = "Give every column a heading."
+            if separator == "\t":
+                advice += " If tabs only line the columns up, give --delimiter space."
             if separator == COMMA:
                 advice = (
                     "A decimal comma or a thousands separator, as in 1,234, splits a number in two: put such "

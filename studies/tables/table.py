@@ -170,6 +170,8 @@ class DataTable:
             return f"The table has no header, so its columns are {names}."
         garbled = any(not name.isascii() for name in self.names) and any("cp1252" in n for n in self.notes)
         advice = " If those are garbled, name the code page, as in --encoding cp1251." if garbled else ""
+        if self.header_row > 1:
+            advice += " If the header is another row, give its number with --header-row."
         return f"The header, in row {self.header_row}, has {names}.{advice}"
 
 

@@ -65,6 +65,8 @@ SAME = {
     "units": CLEAN.replace("size", "Size [mm]").replace("cycles", "Cycles (N)"),
     "units in cells": "size,cycles,hit\n0.5 mm,1200,1\n1.25mm,34000,0\n2 mm,56000,1\n",
     "units twice": "size （mm）,cycles,hit\n(mm),-,-\n" + BODY,
+    "comma and tab": CLEAN.replace(",", ",\t"),
+    "compound units": "size,cycles,hit\nMPa√m,kcycles,\n" + BODY,
     "words": CLEAN.replace(",1\n", ",Hit\n").replace(",0\n", ",NO\n"),
     "notation": CLEAN.replace("0.5", "5D-1").replace("1200", "+1.2E3").replace("\n2,", "\n２,"),
     "a cell of two lines": CLEAN.replace("size", '"size\n(mm)"'),
@@ -232,6 +234,20 @@ def test_a_bad_cell_is_named_by_row_and_column(bad, row):
 def test_bad_tables_are_explained(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text).numbers("x")
+
+
+@pytest.mark.parametrize("text", ["id,x\nS1,lost\nS2,2\nS3,3\n", "x,hit\nlost,no\n2,no\n3,yes\n"])
+def test_a_first_row_whose_only_number_is_bad_is_not_the_header(text):
+    with pytest.raises(InputError, match="row 2, column 'x'"):
+        read(text).numbers("x")
+
+
+def test_a_heading_may_be_a_word_of_its_own_column():
+    assert read("Operator,Ann\nsize,hit\n1,miss\n2,hit\n").names == ("size", "hit")
+
+
+def test_a_header_that_may_be_data_is_noted():
+    assert "row 1 was taken as the header" in read("0.5,lost\n1.5,2\n2.5,3\n").notes[0]
 
 
 def test_a_bad_flag_is_named():
