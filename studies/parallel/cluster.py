@@ -130,10 +130,10 @@ class DaskCluster:
         return list(threads.values())
 
     def submit(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Any:
-        import cloudpickle
+        from distributed.protocol.pickle import dumps
 
         self.check()
-        work = cloudpickle.dumps((run_exclusively, function, items))
+        work = dumps((run_exclusively, function, items))
         try:
             return self._client.submit(self._task, rbdo.__version__, work, key=f"rbdo-{uuid.uuid4().hex}")
         except Exception as error:

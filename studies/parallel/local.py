@@ -7,9 +7,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from multiprocessing.connection import wait
 from typing import Any
 
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from rbdo.studies.parallel.batch import run_batch
@@ -92,20 +93,32 @@ class LocalProcesses:
         while True:
             try:
                 return self._start(run_batch, function, items)
-            except TerminatedWorkerError:
+            except BrokenProcessPool:
                 self._replace()
 
     def result(self, future: Future[tuple[list[Any], float]]) -> tuple[list[Any], float]:
         try:
             return future.result()
-        except TerminatedWorkerError as error:
-            raise WorkerDied from error
+        except BrokenProcessPool as error:
+            cut_off = any(words in str(error.__cause__) for words in ("EOFError", "end of file"))
+            if isinstance(error, TerminatedWorkerError) or cut_off:
+                raise WorkerDied from error
+            raise
 
     def drop(self, future: Future[Any]) -> None:
         """Let it run: it is queued already, and loky cannot kill a pool that holds a cancelled future."""
 
     def check(self) -> None:
-        """Nothing to do: loky fails every future as soon as a process dies."""
+        """loky notices a death by itself, unless it came in the middle of a result: it waits for the rest.
+
+        Closing every writing end of that pipe ends the wait. There is no public way to reach them.
+        """
+        processes = list(getattr(self._executor, "_processes", {}).values())
+        with contextlib.suppress(AttributeError, OSError):
+            if processes and wait([process.sentinel for process in processes], timeout=0):
+                for process in processes:
+                    process.terminate()
+                self._executor._result_queue._writer.close()
 
     def close(self) -> None:
         # loky cannot cleanly kill a pool in the moment before its thread has queued the latest batch.
@@ -113,4 +126,6 @@ class LocalProcesses:
             if all(future.running() or future.done() for future in self._unfinished.copy()):
                 break
             time.sleep(0.01)
+        if self._unfinished:
+            self.check()
         self._executor.shutdown(wait=True, kill_workers=True)

@@ -51,7 +51,7 @@ def draw_lines(figure: Figure, survey: Survey, plane: Plane, name: str, label: s
     if limit is not None:
         axes.axhline(limit, label="limit", **style.LIMIT)
     if plane.y is None:
-        _shade(axes, status, plane.x.edges, np.array([0.0, 1.0]), axes.get_xaxis_transform())
+        _shade(axes, status, plane.x.edges, np.array([0.0, 1.0]), axes.get_xaxis_transform(), 0.4)
     else:
         _cross_out(axes, np.broadcast_to(x, values.shape), values, status)
     if plane.best:
@@ -78,7 +78,7 @@ def draw_map(figure: Figure, survey: Survey, plane: Plane, name: str, label: str
         _contour(axes, x.positions, y.positions, values, levels, isinstance(norm, LogNorm))
     if limit is not None and np.nanmin(values) <= limit <= np.nanmax(values):
         bar.ax.axhline(limit, color=style.RED, linewidth=2.5)
-    _shade(axes, status, x.edges, y.edges, axes.transData)
+    _shade(axes, status, x.edges, y.edges, axes.transData, 0.9)
     if plane.best:
         row, column = plane.best
         axes.plot(x.positions[column], y.positions[row], linestyle="", label="best", zorder=5, **_BEST)
@@ -141,7 +141,9 @@ def _contour(
     axes.clabel(lines, fmt=texts, fontsize=8)
 
 
-def _shade(axes: Axes, status: NDArray[np.int8], x: FloatArray, y: FloatArray, transform: Any) -> None:
+def _shade(
+    axes: Axes, status: NDArray[np.int8], x: FloatArray, y: FloatArray, transform: Any, strength: float
+) -> None:
     """Hatch the cells that are not acceptable. Neighbours in a row are drawn as one box."""
     for shaded, look in _SHADES.items():
         steps = np.diff((status == shaded).astype(int), axis=1, prepend=0, append=0)
@@ -153,7 +155,7 @@ def _shade(axes: Axes, status: NDArray[np.int8], x: FloatArray, y: FloatArray, t
         if boxes:
             outline = Path.make_compound_path_from_polys(np.array(boxes)[:, :4])
             patch = PathPatch(outline, facecolor="none", linewidth=0, transform=transform, **look)
-            patch.set(zorder=1.5, rasterized=len(boxes) > MOST_VECTORS)
+            patch.set(zorder=1.5, alpha=strength, rasterized=len(boxes) > MOST_VECTORS)
             axes.add_patch(patch)
 
 
@@ -202,5 +204,6 @@ def _legend(figure: Figure, axes: Axes) -> None:
     """Under the picture, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
-        columns = max(1, min(len(labels), 70 // (max(map(len, labels)) + 5)))
+        widths = [len(label) + 7 for label in labels]  # in characters, of which a row holds about 85
+        columns = len(labels) if sum(widths) <= 85 else max(1, 85 // max(widths))
         figure.legend(handles, labels, loc="outside lower center", ncols=columns)

@@ -57,7 +57,7 @@ def limit_of(row: Mapping[str, Any]) -> float | None:
 def outputs_of(row: Mapping[str, Any]) -> dict[str, Any]:
     """Each single value of the result under its dotted key, and the worst of a list of risks."""
     result = row.get("result", {})
-    outputs = {}
+    outputs: dict[str, Any] = {}
     for key, value in result.items():
         if key == "inspection_times" and isinstance(value, list):
             outputs[INSPECTIONS] = len(value)

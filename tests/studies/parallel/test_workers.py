@@ -153,3 +153,20 @@ def test_workers_do_not_outlive_their_parent(how, tmp_path, wait_until):
     assert output == ""
     assert "Traceback" not in errors
     assert parent.returncode == (-signal.SIGKILL if how == "kill" else 130)
+
+
+def test_a_worker_killed_half_way_through_sending_a_result_loses_nothing(two, tmp_path):
+    def work(n):
+        if n == 2 and not (tmp_path / "died").exists():
+            from multiprocessing.connection import Connection
+
+            def send_part(self, content):
+                Connection._send(self, (1000).to_bytes(4, "big") + b"part")
+                os.kill(os.getpid(), signal.SIGKILL)
+
+            (tmp_path / "died").touch()
+            Connection._send_bytes = send_part
+        return n
+
+    assert list(two.map(work, range(4))) == list(range(4))
+    assert (tmp_path / "died").exists()
