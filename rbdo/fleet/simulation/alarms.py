@@ -8,7 +8,7 @@ from rbdo.fleet.simulation.economics import book_fatigue_crack
 from rbdo.fleet.simulation.events import Event, Fate, Reason
 from rbdo.fleet.simulation.journal import note_fleet
 from rbdo.fleet.simulation.repair import renew
-from rbdo.fleet.simulation.standards import change_intervals, shortened, start_round
+from rbdo.fleet.simulation.standards import change_intervals, lengthened, shortened, start_round
 from rbdo.fleet.simulation.state import CRACK, SPECIAL, C, D, Record, Run, rule
 
 
@@ -85,19 +85,13 @@ def answer_alarm(run: Run, now: float) -> bool:
 
 
 @rule
-def _lengthened(plan: Record, level: int, step: int, interval: float) -> float:
-    growth = plan.lengthen[level, min(step, plan.lengthen.shape[1] - 1)]
-    return float(max(interval, min(interval * (1.0 + growth), plan.longest[level])))
-
-
-@rule
 def end_round(run: Run, number: int, now: float) -> bool:
     """A round in which nothing was found lengthens the C and D intervals. Say whether they changed."""
     standard, clock = run.standards[number], run.clocks[2 * number]
     changed = False
     if standard.clean and not standard.held:
-        c = _lengthened(run.plan, C, standard.steps, clock.interval[C])
-        d = _lengthened(run.plan, D, standard.steps, clock.interval[D])
+        c = lengthened(run.plan, C, standard.steps, clock.interval[C])
+        d = lengthened(run.plan, D, standard.steps, clock.interval[D])
         standard.steps += 1
         changed = change_intervals(run, number, c, d, Reason.CLEAN_ROUND.value, now)
     start_round(run, number, now)

@@ -27,7 +27,7 @@ def _openings(run: Run, plane: Record, checks: int) -> int:
 
     Each aircraft is one place further on in the rotation than the one before.
     """
-    return int(math.ceil((plane.index + checks) * run.plan.sampling - 1e-9))
+    return math.ceil(float((plane.index + checks) * run.plan.sampling) - 1e-9)
 
 
 @rule

@@ -104,7 +104,7 @@ class TabulatedExceedance:
         return np.asarray(np.exp(np.minimum(ln_rate, max(math.log(BROKEN), ln_rates[0]))))
 
     def failure_rate(self, strength: Distribution, share: Floats = 1.0) -> FloatArray:
-        """Failures per hour of a part that keeps `share` of a random strength, averaged over that strength."""
+        """Failures per hour of a part that keeps `share` of a random strength, averaged over it."""
         u = np.linspace(-16.0, 8.0, 481) if strength.std > 0 else np.zeros(1)
         weights = np.exp(-0.5 * u**2)
         rates = self.exceedance_rate(np.multiply.outer(share, strength.from_normal(u)))

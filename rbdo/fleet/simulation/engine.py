@@ -19,6 +19,7 @@ from rbdo.fleet.simulation.fatigue_test import fail_test, start_watch, time_of_t
 from rbdo.fleet.simulation.growth import reach_fail_safe, start_crack
 from rbdo.fleet.simulation.journal import note
 from rbdo.fleet.simulation.lives import actual_average_life, enter_service, leave_service
+from rbdo.fleet.simulation.outlook import expected_risk
 from rbdo.fleet.simulation.repair import modification_pending, renew
 from rbdo.fleet.simulation.standards import add_standard
 from rbdo.fleet.simulation.state import CRACK, NEVER, TIE, C, D, Record, Run, rule
@@ -66,6 +67,7 @@ def _aircraft_event(run: Run, plane: Record, now: float) -> None:
         corrode(run, plane, now)
     elif event == state.CRACKS:
         start_crack(run, plane, now)
+        run.fleet.crack_outlook += expected_risk(run, plane, now)
     elif event == state.FAIL_SAFE:
         reach_fail_safe(run, plane, now)
     elif event <= state.OVERLOAD:
@@ -136,7 +138,7 @@ def fly_fleet(run: Run) -> None:
 
 
 def _compile() -> Callable[[Run], int]:
-    """Numba's cache notices edits to this file only, and to what a kernel closes over: so, the rules' text."""
+    """Numba's cache watches only this file and what a kernel closes over, so close over the rules' text."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
     fingerprint = zlib.crc32(b"".join(path.read_bytes() for path in sources))
 

@@ -68,10 +68,14 @@ def skewed_interval(samples: FloatArray, confidence: float) -> Interval:
         return Interval(mean, math.nan, math.nan)
     tail = max(float(ndtr(stdtrit(count - 1, 0.5 - confidence / 2))), 1e-15)
     variance, worst = float(samples.var(ddof=1)) / count, (float(samples.max()) - mean) / count
-    student = student_interval(samples, confidence)
-    low = min(_gamma_quantile(mean, variance, tail), max(student.low, 0.0))
-    high = max(_gamma_quantile(mean + worst, variance + worst**2, 1 - tail), student.high)
-    return Interval(mean, low, high)
+    high = _gamma_quantile(mean + worst, variance + worst**2, 1 - tail)
+    high = max(high, student_interval(samples, confidence).high)
+    return Interval(mean, _gamma_quantile(mean, variance, tail), high)
+
+
+def raised_to(interval: Interval, high: float) -> Interval:
+    """The interval with its upper limit no lower than a safer one. NaN stays NaN."""
+    return interval._replace(high=float(np.maximum(interval.high, high)))
 
 
 def _count_interval(
@@ -85,8 +89,8 @@ def _count_interval(
     mean, variance, most = float((worth * counts).sum()), float((worth**2 * counts).sum()), float(worth.max())
     low = _gamma_quantile(mean, variance, 0.5 - confidence / 2)
     high = _gamma_quantile(mean + most, variance + most**2, 0.5 + confidence / 2)
-    across = student_interval(samples, confidence)
-    return Interval(mean, max(float(np.fmin(low, across.low)), 0.0), float(np.fmax(high, across.high)))
+    across = skewed_interval(samples, confidence)
+    return Interval(mean, float(np.fmin(low, across.low)), float(np.fmax(high, across.high)))
 
 
 def counted_failures(totals: FloatArray, weights: FloatArray, confidence: float) -> Interval:
@@ -99,8 +103,3 @@ def counted_rate(totals: FloatArray, weights: FloatArray, confidence: float) -> 
     """Failures per flight hour, from those that happened (Eq. 17)."""
     counts, hours = column(totals, "failures").sum(axis=1), column(totals, "flight_hours").sum(axis=1)
     return _count_interval(counts, weights / hours, rate_samples(totals, weights, "failures"), confidence)
-
-
-def hazard_rate(totals: FloatArray, weights: FloatArray, confidence: float) -> Interval:
-    """Failures per flight hour, from the hazard that was accumulated whether or not anything failed."""
-    return skewed_interval(rate_samples(totals, weights, "hazard"), confidence)

@@ -19,6 +19,7 @@ class Totals(NamedTuple):
     failures: float  # counted
     hazard: float  # accumulated; its mean is the expected number of failures
     intact_hazard: float  # the part of it that full strength would not have prevented
+    outlook: float  # the hazard to be expected if nothing but periodic checks found the cracks
     cracks: float
     corrosion: float
     service_damage: float
@@ -35,7 +36,8 @@ class Totals(NamedTuple):
     special_cost: float
     repair_cost: float
     modification_cost: float
-    failure_cost: float  # of the expected failures
+    failure_cost: float  # of the accumulated hazard
+    outlook_failure_cost: float
 
 
 class Tally(NamedTuple):

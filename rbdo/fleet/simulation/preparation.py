@@ -124,6 +124,7 @@ class Start:
             element=self.element,
             plan=self.plan,
             fleet=_record(state.FLEET, tally=(0, np.inf, 0, 0), shortest=intervals, longest=intervals),
+            outlook=_record(state.OUTLOOK),
             aircraft=aircraft,
             standards=_records(state.STANDARD, state.MAX_STANDARDS),
             clocks=_records(state.CLOCK, 2 * state.MAX_STANDARDS),

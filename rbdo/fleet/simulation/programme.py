@@ -8,6 +8,7 @@ from rbdo.fleet.simulation.element import Level
 from rbdo.inspection.detection import Detection
 
 MAX_STEPS = 64  # of a list of lengthening percentages
+MAX_MODIFICATIONS = 63  # of one element
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Check:
 class Modifications:
     lead_time: float = 0.0  # to design and make one; its fatigue test comes on top
     retrofit_at: Level | None = Level.D  # the check that installs a retrofit; None leaves it to repairs
-    from_service: bool = False  # whether service experience can call for one
+    from_service: bool = True  # whether service experience can call for one
 
     def __post_init__(self) -> None:
         require(self.lead_time >= 0, "lead_time must be zero or more")

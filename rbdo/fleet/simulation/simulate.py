@@ -53,12 +53,14 @@ def _totals(element: Element, run: Run) -> Totals:
     counts = fleet["tally"][:, state.COUNT].tolist()
     check_costs = (fleet["checks"] * run.element["check_cost"]).tolist()
     intact = float(run.element["intact_hazard"]) * fleet["hours"]
-    hazard, modifications = intact + fleet["crack_hazard"], fleet["standards"] - 1
+    hazard, outlook = intact + fleet["crack_hazard"], intact + fleet["crack_outlook"]
+    modifications = fleet["standards"] - 1
     return Totals(
         flight_hours=fleet["hours"],
         failures=fleet["failures"],
         hazard=hazard,
         intact_hazard=intact,
+        outlook=outlook,
         cracks=int(counts[state.CRACK_STARTS]),
         corrosion=int(counts[state.CORROSION_STARTS]),
         service_damage=int(counts[state.DAMAGE_STARTS]),
@@ -76,6 +78,7 @@ def _totals(element: Element, run: Run) -> Totals:
         repair_cost=costs.repair * fleet["repairs"],
         modification_cost=costs.development * modifications + costs.installation * fleet["retrofits"],
         failure_cost=costs.failure * hazard,
+        outlook_failure_cost=costs.failure * outlook,
     )
 
 

@@ -12,6 +12,12 @@ def shortened(plan: Record, level: int, interval: float) -> float:
 
 
 @rule
+def lengthened(plan: Record, level: int, step: int, interval: float) -> float:
+    growth = plan.lengthen[level, min(step, plan.lengthen.shape[1] - 1)]
+    return float(max(interval, min(interval * (1.0 + growth), plan.longest[level])))
+
+
+@rule
 def record_extremes(run: Run, clock: Record) -> None:
     for level in range(C, D + 1):
         run.fleet.shortest[level] = min(run.fleet.shortest[level], clock.interval[level])

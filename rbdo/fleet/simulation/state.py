@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from rbdo.arrays import FloatArray, IntArray
-from rbdo.fleet.simulation.programme import MAX_STEPS
+from rbdo.fleet.simulation.programme import MAX_MODIFICATIONS, MAX_STEPS
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -21,7 +21,7 @@ def rule(function: Callable[P, R]) -> Callable[P, R]:
 
 NEVER = np.inf
 TIE = 1e-6  # hours; events this close are simultaneous
-MAX_STANDARDS = 64  # the original design and its modifications
+MAX_STANDARDS = 1 + MAX_MODIFICATIONS  # the original design and its modifications
 
 A, B, C, D, SPECIAL = range(5)
 CRACK, CORROSION = range(2)
@@ -100,6 +100,7 @@ FLEET = _layout(
     longest=("f8", 4),
     hours="f8",
     crack_hazard="f8",
+    crack_outlook="f8",
     production_defects="i8",
     failures="i8",
     fail_safe="i8",
@@ -126,6 +127,9 @@ STANDARD = _layout(
 )
 
 CLOCK = _layout(since="f8", phase=("f8", 4), interval=("f8", 4))
+
+# Working space for the checks that lie ahead of one crack.
+OUTLOOK = _layout(at=("f8", 5), interval=("f8", 4), number=("i8", 4), batch=("i8", 4), steps="i8", clean="?")
 
 AIRCRAFT = _layout(
     index="i8",
@@ -155,6 +159,7 @@ class Run(NamedTuple):
     element: Record
     plan: Record
     fleet: Record
+    outlook: Record
     aircraft: Record
     standards: Record
     clocks: Record  # two for each standard: the usual one, and one for aircraft under watch

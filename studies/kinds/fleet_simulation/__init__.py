@@ -1,0 +1,1 @@
+"""Kind `fleet-simulation`: what an inspection programme would find and miss across a fleet."""

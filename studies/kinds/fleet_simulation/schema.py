@@ -1,0 +1,165 @@
+"""The study file of a fleet simulation."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+
+from rbdo.fleet.simulation.element import Element, Level
+from rbdo.fleet.simulation.programme import FatigueTest, Fleet
+from rbdo.studies.errors import InputError
+from rbdo.studies.kinds.fleet_simulation.cautions import input_cautions
+from rbdo.studies.kinds.fleet_simulation.programme_schema import (
+    AlternativeProgramme,
+    ProgrammeSection,
+    as_list,
+)
+from rbdo.studies.kinds.fleet_simulation.properties import ElementType, Label, Properties
+from rbdo.studies.kinds.fleet_simulation.station_table import StationTable, read_rows
+from rbdo.studies.kinds.fleet_simulation.structure import Station, chosen, gather
+from rbdo.studies.schema import (
+    NonNegative,
+    Number,
+    Positive,
+    PositiveCount,
+    Probability,
+    Section,
+    Seed,
+    Study,
+)
+
+MOST_AIRCRAFT = 200_000
+MOST_IN_A_FLEET = 50_000_000  # aircraft times elements
+MOST_RUNS = 1_000_000  # elements times replications
+MOST_IN_ALL = 5_000_000_000  # aircraft times elements times replications
+MOST_HANGAR_CHECKS = 100_000  # C or D intervals from the first delivery to the last retirement
+MOST_HISTORIES = 2_000
+
+Names = Annotated[tuple[Label, ...], BeforeValidator(as_list)]
+
+
+class FleetSection(Section):
+    name: str = Field("", max_length=200)
+    aircraft: Annotated[PositiveCount, Field(le=MOST_AIRCRAFT)]
+    service_life: Annotated[Positive, Field(ge=1, le=1e7)]
+    delivery_period: Annotated[NonNegative, Field(le=1e7)] = 0.0
+
+
+class FatigueTestSection(Section):
+    acceleration: Annotated[Positive, Field(ge=0.001)]
+    start: Annotated[Number, Field(ge=-1e7, le=1e7)] = 0.0
+
+
+class SimulationSection(Section):
+    seed: Seed = 0
+    replications: PositiveCount = 20
+    confidence: Annotated[Probability, Field(ge=0.5, le=0.9999)] = 0.95
+    shown: PositiveCount = 1  # the replication that the detailed tables and the histories describe
+    only: Names = ()
+
+    @model_validator(mode="after")
+    def _shown_is_run(self) -> "SimulationSection":
+        if self.shown > self.replications:
+            raise InputError(f"must be one of the replications, from 1 to {self.replications}.", key="shown")
+        return self
+
+
+class HistorySection(Section):
+    elements: Annotated[Names, Field(min_length=1)]
+    aircraft: Annotated[tuple[PositiveCount, ...], Field(min_length=1), BeforeValidator(as_list)]
+
+
+class FleetSimulationStudy(Study):
+    fleet: FleetSection
+    fatigue_test: FatigueTestSection | None = None
+    defaults: Properties = Properties()
+    types: dict[Label, ElementType] = Field(default_factory=dict)
+    table: StationTable | None = None
+    programme: ProgrammeSection
+    alternative: AlternativeProgramme = None
+    simulation: SimulationSection = SimulationSection()
+    history: HistorySection | None = None
+    _stations: list[Station] = PrivateAttr(default_factory=list)
+    _table_notes: list[str] = PrivateAttr(default_factory=list)
+
+    @model_validator(mode="after")
+    def _gather_stations(self) -> Any:
+        rows, self._table_notes = read_rows(self.table) if self.table else ([], [])
+        stations, only = gather(self.defaults, self.types, rows), self.simulation.only
+        for key, section in self.programmes.items():
+            chosen(stations, list(section.lowest_check), f"{key}.lowest_check")
+            self._check_intervals(key, section)
+        self._stations = chosen(stations, only, "simulation.only") if only else stations
+        self._check_size()
+        self._check_history()
+        return self
+
+    def _check_intervals(self, key: str, section: ProgrammeSection) -> None:
+        least = (self.fleet.service_life + self.fleet.delivery_period) / MOST_HANGAR_CHECKS
+        for name, hangar in (("C", section.C), ("D", section.D)):
+            if hangar and hangar.interval < least:
+                raise InputError(
+                    f"must be {least:.3g} hours or more for this fleet.", key=f"{key}.{name}.interval"
+                )
+            if hangar and hangar.shorten and hangar.check().shortest < least:
+                raise InputError(
+                    f"must be {least:.3g} hours or more for this fleet.", key=f"{key}.{name}.shortest"
+                )
+
+    def _check_size(self) -> None:
+        aircraft, elements = self.fleet.aircraft, len(self._stations)
+        if aircraft * elements > MOST_IN_A_FLEET:
+            advice = "Simulate a sample of each type's stations, and give its population."
+            limit = f"must be {MOST_IN_A_FLEET // elements:,} or less with {elements:,} elements."
+            raise InputError(f"{limit} {advice}", key="fleet.aircraft")
+        most = min(MOST_RUNS // elements, MOST_IN_ALL // (aircraft * elements))
+        if self.simulation.replications > most:
+            limit = f"must be {most:,} or less with {aircraft:,} aircraft and {elements:,} elements."
+            raise InputError(limit, key="simulation.replications")
+
+    def _check_history(self) -> None:
+        if not self.history:
+            return
+        if max(self.history.aircraft) > self.fleet.aircraft:
+            raise InputError(f"must be numbers from 1 to {self.fleet.aircraft}.", key="history.aircraft")
+        if len(self.traced) * len(self.history.aircraft) > MOST_HISTORIES:
+            raise InputError(
+                f"has more than {MOST_HISTORIES:,} pairs of element and aircraft.", key="history"
+            )
+
+    @property
+    def stations(self) -> list[Station]:
+        """Those that are simulated."""
+        return self._stations
+
+    @property
+    def traced(self) -> list[Station]:
+        return chosen(self._stations, self.history.elements, "history.elements") if self.history else []
+
+    @property
+    def programmes(self) -> dict[str, ProgrammeSection]:
+        other = {"alternative": self.alternative.section} if self.alternative else {}
+        return {"programme": self.programme} | other
+
+    def elements(self, section: ProgrammeSection) -> list[Element]:
+        """The simulated elements, each at the lowest check that this programme gives it."""
+        moved = [section.lowest_check.get(s.name) or section.lowest_check.get(s.type) for s in self._stations]
+        return [
+            replace(station.element, lowest_check=Level[level]) if level else station.element
+            for station, level in zip(self._stations, moved, strict=True)
+        ]
+
+    def simulated_fleet(self) -> Fleet:
+        fleet, test = self.fleet, self.fatigue_test
+        fatigue_test = FatigueTest(test.acceleration, test.start) if test else None
+        return Fleet(fleet.aircraft, fleet.service_life, fleet.delivery_period, fatigue_test)
+
+    def notes(self) -> list[str]:
+        notes = super().notes() + self._table_notes
+        for key, section in self.programmes.items():
+            notes += input_cautions(key, section.programme(), self.elements(section), self.simulated_fleet())
+        if self.simulation.only:
+            notes.append(
+                "simulation.only is set, so the failure rate and the costs cover only those elements."
+            )
+        return notes
