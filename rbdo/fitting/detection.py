@@ -171,8 +171,6 @@ def _refuse_separation(found: FloatArray, missed: FloatArray) -> None:
             f"every crack was {outcome}. This is complete separation: the data do not show where detection "
             f"begins. Add trials on {wanted} cracks."
         )
-    if min(found.min(), missed.min()) == max(found.max(), missed.max()):
-        raise FitError("every crack has the same size. A curve needs trials at several sizes.")
     if missed.max() <= found.min():
         raise FitError(
             f"the data show complete separation: the largest miss is {missed.max():.6g} and the smallest hit "
@@ -185,7 +183,7 @@ def _refuse_separation(found: FloatArray, missed: FloatArray) -> None:
 
 
 def _refuse_exact_line(x: FloatArray, values: FloatArray) -> None:
-    if len(x) < 3 or np.ptp(x) == 0:
+    if len(x) < 3 or np.ptp(x) < 1e-4:
         raise FitError("a signal fit needs three or more uncensored signals, at two or more sizes.")
     residuals = values - np.polyval(np.polyfit(x - x.mean(), values, 1), x - x.mean())
     if residuals.std() <= 1e-7 * values.std() or np.ptp(values) == 0:
@@ -198,6 +196,8 @@ def _ln_sizes(sizes: ArrayLike, readings: ArrayLike) -> tuple[FloatArray, FloatA
         raise ValueError("give one or more sizes, and one reading for each")
     if not (np.all((sizes > 0) & np.isfinite(sizes)) and np.all(np.isfinite(readings))):
         raise ValueError("sizes must be above zero, and every value finite")
+    if sizes.max() < sizes.min() * (1 + 1e-4):
+        raise FitError("every crack has the same size. A curve needs trials at several sizes.")
     return np.log(sizes), readings
 
 

@@ -74,6 +74,7 @@ def test_a_weak_trial_has_no_bound():
         ([1, 2, 3], [1, 1, 1], "every crack was found"),
         ([1, 2, 3], [0, 0, 0], "every crack was missed"),
         ([2, 2, 2], [0, 1, 0], "same size"),
+        ([2, 2 + 1e-12, 2 + 2e-12, 2 + 3e-12], [0, 1, 0, 1], "same size"),
         ([1, 2, 3, 4], [1, 1, 0, 0], "not found more often"),
         ([1, 2, 3, 4], [1, 0, 1, 0], "not found more often"),
         ([1, 1, 2, 2], [1, 0, 1, 0], "not found more often"),
