@@ -12,6 +12,7 @@ import rbdo
 from rbdo.studies.delivery import FiguresOption, JsonOption, OutOption, deliver
 from rbdo.studies.errors import InputError
 from rbdo.studies.fits.commands import app as fit_app
+from rbdo.studies.fits.surface_command import surface
 
 if TYPE_CHECKING:
     from rbdo.studies.schema import Study
@@ -124,6 +125,7 @@ def init(
     print(f"Wrote {path}. Edit it, then: rbdo run {path} --out results")
 
 
+fit_app.command()(surface)
 app.add_typer(fit_app, name="fit")
 
 

@@ -47,7 +47,7 @@ def deliver(
         with _stdout_to_stderr(), compile_notice(errors.line):
             result = compute(context)
         try:
-            with _stdout_to_stderr(), compile_notice(errors.line):
+            with _stdout_to_stderr():
                 paths = write_result(result, folder, formats, errors.warning) if folder else []
         finally:  # a full disk must not lose the answer
             if not isinstance(sys.exception(), KeyboardInterrupt):

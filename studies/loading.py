@@ -155,10 +155,7 @@ def _models(first: str) -> Iterator[type[Study]]:
     for kind in sorted(
         set(KINDS.values()), key=lambda kind: (kind.schema != first, kind.schema != "panel", kind)
     ):
-        try:
-            yield kind.model()
-        except ModuleNotFoundError:  # TEMPORARY
-            continue
+        yield kind.model()
 
 
 @functools.cache

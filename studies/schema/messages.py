@@ -143,4 +143,6 @@ def _how_to_give(model: type[Section], location: Sequence[str | int]) -> str:
             return f" Write a unit of {mark.measure.name}."
         if isinstance(mark, Quantity) and mark.measure.examples:
             return f' Write {last} = "{mark.measure.examples[0]}", for example.'
+        if isinstance(mark, Quantity):
+            return f" {mark.measure.advice()}"
     return " Add it."

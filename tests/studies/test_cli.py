@@ -138,6 +138,16 @@ def test_init_overwrites_nothing(rbdo_command, tmp_path):
     assert "Did you mean two-stage?" in rbdo_command("init", "twostage").err
 
 
+HOT = """
+from rbdo.compiled import kernel
+@kernel
+def twice(x):
+    return 2 * x
+def work(x):
+    return twice(x)
+"""
+
+
 def python(code, folder):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     done = subprocess.run(
@@ -161,9 +171,7 @@ assert not heavy & set(sys.modules), heavy & set(sys.modules)
 
 
 def test_compiling_is_announced_once_and_only_on_a_cold_cache(tmp_path):
-    (tmp_path / "hot.py").write_text(
-        "from rbdo.compiled import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
-    )
+    (tmp_path / "hot.py").write_text(HOT)
     code = """
 from rbdo.studies.compile_notice import compile_notice
 with compile_notice(print):
@@ -172,3 +180,16 @@ with compile_notice(print):
 """
     assert python(code, tmp_path) == NOTICE + "\n"
     assert python(code, tmp_path) == ""
+
+
+def test_compiling_in_workers_is_announced_once(tmp_path):
+    (tmp_path / "hot.py").write_text(HOT)
+    code = """
+import os, hot
+from rbdo.studies.compile_notice import compile_notice
+from rbdo.studies.parallel import Workers
+os.dup2(1, 2)
+with compile_notice(print), Workers(2) as pool:
+    assert list(pool.map(hot.work, [1, 2.0])) == [2, 4]
+"""
+    assert python(code, tmp_path).count(NOTICE) == 1
