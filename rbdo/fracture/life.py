@@ -9,7 +9,18 @@ from rbdo.arrays import FloatArray, Floats
 from rbdo.compiled import kernel
 from rbdo.fracture.critical import END
 from rbdo.fracture.life_curve import follow, reserve_at, size_with, workspace
-from rbdo.fracture.panel import Panel, SizedPanel
+from rbdo.fracture.panel import (
+    LN_INTENSITY,
+    LN_SIZE,
+    NET_SIZE,
+    NET_SIZE_SLOPE,
+    STIFFENER_STRESS,
+    STRESS,
+    TRANSVERSE_STRESS,
+    YIELD_STRESS,
+    Panel,
+    SizedPanel,
+)
 from rbdo.fracture.samples import SAMPLE_EXPONENT, samples_of
 
 
@@ -42,7 +53,24 @@ def size_after(sized: SizedPanel, values: PanelValues, cycles: Floats) -> FloatA
     return _grow(sized, values, cycles)[2]
 
 
-def _grow(sized: SizedPanel, values: PanelValues, cycles: Floats) -> tuple[FloatArray, FloatArray, FloatArray]:
+def residual_strength(sized: SizedPanel, sizes: FloatArray, toughness: float) -> dict[str, FloatArray]:
+    """The remote stress, in Pa, at which each limit that applies is reached by cracks of these half-lengths."""
+    curves, constants = sized.section.curves[0], sized.section.constants[0]
+    intensity = np.exp(np.interp(np.log(sizes), curves[LN_SIZE], curves[LN_INTENSITY]))
+    net = np.maximum(constants[NET_SIZE] - sizes, 0.0) / constants[NET_SIZE_SLOPE]
+    limits = {"fracture": toughness / intensity, "net-section yield": constants[STRESS] * net}
+    if constants[TRANSVERSE_STRESS] > 0:
+        share = constants[TRANSVERSE_STRESS] / constants[STRESS]
+        limits["transverse fracture"] = toughness / (share * np.sqrt(np.pi * sizes))
+    if curves[STIFFENER_STRESS, -1] > 0:
+        ratio = np.interp(np.log(sizes), curves[LN_SIZE], curves[STIFFENER_STRESS])
+        limits["stiffener yield"] = constants[YIELD_STRESS] / np.maximum(ratio, 1e-9)
+    return limits
+
+
+def _grow(
+    sized: SizedPanel, values: PanelValues, cycles: Floats
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     flown, initial, *rest = np.broadcast_arrays(np.asarray(cycles, dtype=float), *values)
     samples = samples_of(sized.panel, *rest)
     order = np.argsort(samples[:, SAMPLE_EXPONENT], kind="stable")  # equal exponents share a curve

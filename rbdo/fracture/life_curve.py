@@ -71,7 +71,9 @@ def step_holding(life: FloatArray, ln_size: float) -> int:
 @leaf
 def remaining_at(life: FloatArray, ln_size: float) -> float:
     k = step_holding(life, ln_size)
-    return float(life[REMAINING, k] + step_integral(life[INTEGRAND, k], life[POWER, k], life[LN_SIZE, k] - ln_size))
+    return float(
+        life[REMAINING, k] + step_integral(life[INTEGRAND, k], life[POWER, k], life[LN_SIZE, k] - ln_size)
+    )
 
 
 @leaf
@@ -87,7 +89,12 @@ def measure_spans(life: FloatArray, spans: FloatArray, count: int) -> None:
 
 @leaf
 def follow(
-    curves: FloatArray, constants: FloatArray, samples: FloatArray, row: int, life: FloatArray, spans: FloatArray
+    curves: FloatArray,
+    constants: FloatArray,
+    samples: FloatArray,
+    row: int,
+    life: FloatArray,
+    spans: FloatArray,
 ) -> tuple[float, int]:
     """Set `life` and `spans` up for one sample. Return the reserve used per cycle, and the count of spans."""
     exponent, load = samples[row, SAMPLE_EXPONENT], samples[row, SAMPLE_LOAD]

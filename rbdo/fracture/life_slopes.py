@@ -46,7 +46,9 @@ def _intensity_moment(life: FloatArray, start: float, end: float) -> float:
     while True:
         top = min(end, life[LN_SIZE, k])
         bottom = start if k == 1 else max(start, life[LN_SIZE, k - 1])
-        slope = (life[LN_INTENSITY, k] - life[LN_INTENSITY, k - 1]) / (life[LN_SIZE, k] - life[LN_SIZE, k - 1])
+        slope = (life[LN_INTENSITY, k] - life[LN_INTENSITY, k - 1]) / (
+            life[LN_SIZE, k] - life[LN_SIZE, k - 1]
+        )
         power, length, below = life[POWER, k], top - bottom, life[LN_SIZE, k] - top
         integrand = life[INTEGRAND, k] * (math.exp(-power * below) if below else 1.0)
         x = power * length
@@ -54,14 +56,18 @@ def _intensity_moment(life: FloatArray, start: float, end: float) -> float:
             centroid = length * (0.5 - x / 12 + x**3 / 720)
         else:
             centroid = 1 / power - length / math.expm1(x)
-        total += (life[LN_INTENSITY, k] - slope * (below + centroid)) * step_integral(integrand, power, length)
+        total += (life[LN_INTENSITY, k] - slope * (below + centroid)) * step_integral(
+            integrand, power, length
+        )
         if bottom <= start:
             return total
         k -= 1
 
 
 @leaf
-def _add_reserve_slopes(life: FloatArray, spans: FloatArray, count: int, initial: float, slopes: FloatArray) -> None:
+def _add_reserve_slopes(
+    life: FloatArray, spans: FloatArray, count: int, initial: float, slopes: FloatArray
+) -> None:
     for span in range(count):
         start, end = spans[span, START], spans[span, END]
         if initial >= end:

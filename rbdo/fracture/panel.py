@@ -56,7 +56,9 @@ class FixedGeometry:
 
     @cached_property
     def sizes(self) -> FloatArray:
-        largest = min(0.4995 * self.width, self.factor.size_range[1])  # short of the edge, where ψ is infinite
+        largest = min(
+            0.4995 * self.width, self.factor.size_range[1]
+        )  # short of the edge, where ψ is infinite
         if isinstance(self.factor, InfinitePlate):
             return np.array([SMALLEST_SIZE, largest])
         # Keep the points of a fine grid that are needed to follow ln ψ to about 1e-4.
@@ -115,7 +117,9 @@ class Panel:
 
     def section_area(self, skin_thickness: Floats, stiffener_area: Floats) -> Floats:
         """Of the skin and all the stiffeners, in m²."""
-        return skin_thickness * self.width + (self.stiffeners.count if self.stiffeners else 0) * stiffener_area
+        return (
+            skin_thickness * self.width + (self.stiffeners.count if self.stiffeners else 0) * stiffener_area
+        )
 
     def stress_per_load(self, skin_thickness: Floats, stiffener_area: Floats) -> Floats:
         """Remote stress across the crack for a unit magnitude of load (Kale et al., Eq. 4)."""

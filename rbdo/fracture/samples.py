@@ -13,14 +13,19 @@ LARGEST_EXPONENT = 60.0
 _SMALLEST = 1e-150
 
 
-def samples_of(panel: Panel, exponent: Floats, coefficient: Floats, load: Floats, toughness: Floats) -> FloatArray:
+def samples_of(
+    panel: Panel, exponent: Floats, coefficient: Floats, load: Floats, toughness: Floats
+) -> FloatArray:
     """One row for each set of values, which broadcast against each other."""
     exponent = np.minimum(exponent, LARGEST_EXPONENT)
     intercept, slope = panel.growth.si_line
     samples = np.empty((*np.broadcast(exponent, coefficient, load, toughness).shape, 4))
     samples[..., SAMPLE_EXPONENT] = exponent
     samples[..., LN_UNIT_RATE] = (
-        np.log(np.maximum(coefficient, _SMALLEST)) + intercept + slope * exponent + panel.load.ln_damage(exponent)[0]
+        np.log(np.maximum(coefficient, _SMALLEST))
+        + intercept
+        + slope * exponent
+        + panel.load.ln_damage(exponent)[0]
     )
     samples[..., SAMPLE_LOAD] = np.maximum(load, _SMALLEST)
     samples[..., SAMPLE_TOUGHNESS] = np.maximum(toughness, _SMALLEST)

@@ -44,5 +44,7 @@ class Stiffeners:
         if self.fastener_flexibility is not None:
             return self.fastener_flexibility, 0.0
         diameter = self.fastener_diameter
-        slip = (5 + 0.8 * (diameter / skin_thickness + diameter / self.thickness)) / (youngs_modulus * diameter)
+        slip = (5 + 0.8 * (diameter / skin_thickness + diameter / self.thickness)) / (
+            youngs_modulus * diameter
+        )
         return slip, -0.8 / (youngs_modulus * skin_thickness**2)

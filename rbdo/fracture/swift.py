@@ -25,7 +25,9 @@ _GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
 class _Path(NamedTuple):
     """What a set of sizes needs from the sheet. None of it depends on the design."""
 
-    increments: FloatArray  # [node, unknown]: the crack's compliance, times E t, grows by their outer products
+    increments: (
+        FloatArray  # [node, unknown]: the crack's compliance, times E t, grows by their outer products
+    )
     stops: IntArray  # [size]: how many nodes lie below it
     openings: FloatArray  # [size, unknown]: displacement due to the crack under unit stress, times E
     weights: FloatArray  # [size, fastener]

@@ -18,7 +18,9 @@ LARGEST_BETA = 30.0
 _SAME_POINT = 0.3  # standard deviations
 # Searches start toward a large crack, a low exponent and a high one; then, where it can matter, toward a
 # high load (which may defeat a stiffener) and a low toughness.
-_STARTS = np.array([[4.0, 0, 1, 1, 0], [0.5, -3, 1, 3, 0], [1, 3, 1, 1, 0], [0.5, 0, 0, 5, -1], [0.5, 0, 0, 1, -5]])
+_STARTS = np.array(
+    [[4.0, 0, 1, 1, 0], [0.5, -3, 1, 3, 0], [1, 3, 1, 1, 0], [0.5, 0, 0, 5, -1], [0.5, 0, 0, 1, -5]]
+)
 
 
 class Indices(NamedTuple):
@@ -53,19 +55,27 @@ def reliability_indices(
     return _search(panel, sections(panel, thickness, area, curves[:, 0], curves[:, 1]), crack, flown)
 
 
-def _search(panel: Panel, section: Sections, crack: Distribution | LognormalCracks, cycles: FloatArray) -> Indices:
+def _search(
+    panel: Panel, section: Sections, crack: Distribution | LognormalCracks, cycles: FloatArray
+) -> Indices:
     count = len(cycles)
     peaks = _peaks(panel, section)
-    state = LimitState(panel, section, crack, cycles, np.repeat(np.arange(count), peaks.shape[1]), peaks.ravel())
+    state = LimitState(
+        panel, section, crack, cycles, np.repeat(np.arange(count), peaks.shape[1]), peaks.ravel()
+    )
     origin = state(np.zeros((peaks.size, len(state.axes))), np.arange(peaks.size))[0]
     out_of_reach = np.where(origin.reshape(count, -1).min(axis=1) < 0, -LARGEST_BETA, LARGEST_BETA)
     if not state.axes:
-        return Indices(out_of_reach[:, None], np.zeros((count, 1, len(VARIABLES))), np.full(count, True), peaks[:, :1])
+        return Indices(
+            out_of_reach[:, None], np.zeros((count, 1, len(VARIABLES))), np.full(count, True), peaks[:, :1]
+        )
     wanted = [True, True, True, len(section.curves[0, 0]) > 2, panel.toughness.std > 0]
     starts = np.unique(_STARTS[wanted][:, state.axes], axis=0)
     state = replace(state, designs=np.repeat(state.designs, len(starts)), peaks=np.repeat(peaks, len(starts)))
     origin = np.repeat(origin, len(starts))
-    found = search_design_points(state, np.tile(starts, (peaks.size, 1)), tolerance=1e-5, origin_values=origin)
+    found = search_design_points(
+        state, np.tile(starts, (peaks.size, 1)), tolerance=1e-5, origin_values=origin
+    )
 
     distance = np.linalg.norm(found.point, axis=1)
     on_surface = np.abs(found.value) <= 1e-4 * np.linalg.norm(found.gradient, axis=1)
@@ -74,11 +84,18 @@ def _search(panel: Panel, section: Sections, crack: Distribution | LognormalCrac
     distance = np.where(usable, distance + 1e-3 * ~found.converged, np.inf).reshape(peaks.size, -1)
     nearest = distance.min(axis=1, keepdims=True)
     fails = origin.reshape(distance.shape) < 0
-    beta = np.where(fails, np.where(usable.reshape(fails.shape) & (distance == nearest), -distance, np.inf), distance)
-    order = np.argsort(beta.reshape(count, -1), axis=1, kind="stable") + beta.size // count * np.arange(count)[:, None]
+    beta = np.where(
+        fails, np.where(usable.reshape(fails.shape) & (distance == nearest), -distance, np.inf), distance
+    )
+    order = (
+        np.argsort(beta.reshape(count, -1), axis=1, kind="stable")
+        + beta.size // count * np.arange(count)[:, None]
+    )
     points = np.zeros((*order.shape, len(VARIABLES)))
     points[:, :, state.axes] = found.point[order]
-    repeats = np.tril(np.linalg.norm(points[:, :, None] - points[:, None], axis=3) < _SAME_POINT, -1).any(axis=2)
+    repeats = np.tril(np.linalg.norm(points[:, :, None] - points[:, None], axis=3) < _SAME_POINT, -1).any(
+        axis=2
+    )
     beta = np.where(repeats, np.inf, beta.ravel()[order])
     converged = found.converged[order[:, 0]]
     lost = np.isinf(beta[:, 0]) | ((beta[:, 0] > 0) & (out_of_reach < 0))
@@ -139,7 +156,9 @@ class FirstOrderIndex:
                 values[2] = float(np.exp(panel.growth.ln_coefficient(values[2], values[1])))
                 shares = point**2 / max(point @ point, 1e-300)
                 named = {VARIABLES[axis]: values[axis] for axis in panel.random}
-                listed.append(DesignPoint(float(beta), named, {VARIABLES[k]: float(shares[k]) for k in panel.random}))
+                listed.append(
+                    DesignPoint(float(beta), named, {VARIABLES[k]: float(shares[k]) for k in panel.random})
+                )
         return listed
 
     def _search(self, interval: Interval) -> Indices:

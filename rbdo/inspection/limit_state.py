@@ -8,7 +8,18 @@ import numpy as np
 
 from rbdo.arrays import FloatArray, IntArray
 from rbdo.fracture.life_slopes import ln_lives
-from rbdo.fracture.panel import EXPONENT, INITIAL_SIZE, LN_INTENSITY, LN_SIZE, LOAD, STRESS, TOUGHNESS, Panel, Sections, SizedPanel
+from rbdo.fracture.panel import (
+    EXPONENT,
+    INITIAL_SIZE,
+    LN_INTENSITY,
+    LN_SIZE,
+    LOAD,
+    STRESS,
+    TOUGHNESS,
+    Panel,
+    Sections,
+    SizedPanel,
+)
 from rbdo.fracture.samples import SAMPLE_EXPONENT, samples_of, values_at
 from rbdo.reliability.distributions import Distribution
 
@@ -126,5 +137,7 @@ def life_scatter(sized: SizedPanel, points: FloatArray) -> FloatArray:
     _, slopes = ln_life_slopes(panel, sized.section, designs, values, ceilings)
     squared = np.zeros(len(points))
     for axis in panel.random:
-        squared += (slopes[:, axis] * _stretch(panel.variables[axis], axis, points[:, axis], values[axis])) ** 2
+        squared += (
+            slopes[:, axis] * _stretch(panel.variables[axis], axis, points[:, axis], values[axis])
+        ) ** 2
     return np.asarray(np.minimum(np.sqrt(np.nan_to_num(squared)), 10.0))

@@ -33,7 +33,7 @@ class Service:
     life: float
     max_pf: float
     earliest: float = 0.0  # of the first inspection
-    shortest: float = 1.0  # of any interval that ends in an inspection
+    shortest: float = 0.0  # of any interval that ends in an inspection
     longest: float = math.inf  # of any interval
 
     def shortest_intervals(self, count: int) -> FloatArray:
@@ -48,7 +48,9 @@ class Service:
         lengths = np.diff(np.concatenate([[0.0], times, [self.life]]))
         broken = []
         if len(times) and times[0] < self.earliest:
-            broken.append(f"the first inspection comes before the earliest allowed, {self.earliest:,.0f} flights")
+            broken.append(
+                f"the first inspection comes before the earliest allowed, {self.earliest:,.0f} flights"
+            )
         if np.any(lengths[:-1] < self.shortest):
             broken.append(f"an interval is under the shortest allowed, {self.shortest:,.0f} flights")
         if np.any(lengths > self.longest):

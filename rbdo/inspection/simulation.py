@@ -79,7 +79,9 @@ def simulate_risk(
 
     def block(first: int) -> IntArray:
         rng, count = np.random.default_rng((seed, first // _BLOCK)), min(_BLOCK, samples - first)
-        return _histories(rng, count, curves[0], constants[0], quantiles, misses.missed, misses.ln_threshold, ends, policy)
+        return _histories(
+            rng, count, curves[0], constants[0], quantiles, misses.missed, misses.ln_threshold, ends, policy
+        )
 
     counts = np.zeros((2, len(ends)), dtype=np.int64)
     for first in range(0, samples, _BLOCK * _BLOCKS_AT_ONCE):
@@ -155,7 +157,9 @@ def _histories(
                 ln_size = cap
             step, clock, outcome = 1, fitted, -1
             while outcome < 0:  # one stretch after another
-                step, start, ln_size, ln_intensity, slope = _next_stretch(curves, step, ln_size, level, cap, arrest)
+                step, start, ln_size, ln_intensity, slope = _next_stretch(
+                    curves, step, ln_size, level, cap, arrest
+                )
                 if step == 0:
                     outcome = 0
                     break

@@ -122,13 +122,17 @@ def _older_panels(
                 ln_size = size_with(life, spans, count, rate * (fails - fitted[k]))[0]
                 shared[node] *= missed_at(missed, threshold, ln_size)
             u, slope = edge_of(life, spans, count, sizes, blur, rate * (fails - fitted[i]))
-            total += fits[i] * rate * (end - start) * gauss[1, node] * normal_density(u) * slope * shared[node]
+            total += (
+                fits[i] * rate * (end - start) * gauss[1, node] * normal_density(u) * slope * shared[node]
+            )
         folded = i
     return total
 
 
 @leaf
-def _next_kink(leads: FloatArray, kinks: int, fitted: FloatArray, last: int, start: float, end: float) -> float:
+def _next_kink(
+    leads: FloatArray, kinks: int, fitted: FloatArray, last: int, start: float, end: float
+) -> float:
     """The first failure time after `start` whose crack was at a kink during some inspection, or `end`.
 
     `leads` are the flights from each kink to failure.
@@ -190,7 +194,9 @@ def weighted_failures(
         if weight <= smallest:
             continue
         rate, count = follow(curves, constants, samples, row, life, spans)
-        least_reserve = reserve_of(life, spans, count, sizes, blur, math.sqrt(2 * math.log(weight / smallest)))
+        least_reserve = reserve_of(
+            life, spans, count, sizes, blur, math.sqrt(2 * math.log(weight / smallest))
+        )
         if rate * windows.ends[-1] < least_reserve:
             continue
         if len(fit_table):

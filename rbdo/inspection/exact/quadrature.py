@@ -1,6 +1,6 @@
 """The renewal quadrature on one fixed set of nodes, which makes it a smooth function of the design."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -37,7 +37,9 @@ class RiskQuadrature:
     panel: Panel
     inspection: Inspection
     level: int
-    resolved_pf: float | FloatArray = SMALLEST_PF  # for each window or all: work is saved on what is far smaller
+    resolved_pf: float | FloatArray = (
+        SMALLEST_PF  # for each window or all: work is saved on what is far smaller
+    )
     centres: FloatArray | None = field(default=None, repr=False)  # of the importance density, if sampled
     seed: int = 0
 
@@ -48,6 +50,9 @@ class RiskQuadrature:
         parts = self.by_replicate(sized, times, starts, ends, fits)
         error = parts.std(axis=0, ddof=1) * np.sqrt(len(parts)) if len(parts) > 1 else np.zeros(len(ends))
         return Estimate(parts.sum(axis=0), (self._load_weights @ fits)[1:], error)
+
+    def resolving(self, pf: float | FloatArray) -> "RiskQuadrature":
+        return replace(self, resolved_pf=np.maximum(pf, SMALLEST_PF))
 
     def fits(self, sized: SizedPanel, times: FloatArray) -> FloatArray:
         """[load, k]: the chance that a panel is fitted at the start of service, then at each inspection."""
@@ -99,7 +104,9 @@ class RiskQuadrature:
     ) -> list[FloatArray]:
         """Block by block: the sum over samples for each window, or a weighted sum over windows for each sample."""
         rule, (curves, constants) = self.rule, sized.section
-        negligible = np.broadcast_to(self.resolved_pf, ends.shape) * _DROPPED / len(rule.weights) / (len(times) + 1)
+        negligible = (
+            np.broadcast_to(self.resolved_pf, ends.shape) * _DROPPED / len(rule.weights) / (len(times) + 1)
+        )
         windows = Windows(starts, ends, np.searchsorted(times, starts, side="right"), negligible)
         if self.inspection.replacement == "never-fails":
             fits = np.eye(1, len(times) + 1)
@@ -126,7 +133,9 @@ class RiskQuadrature:
 
         part = len(rule.weights) // rule.replicates
         step = max(16, _BLOCK_WORK // (len(ends) * (len(times) + 4)))
-        firsts = [(first, first + k) for first in range(0, len(rule.weights), part) for k in range(0, part, step)]
+        firsts = [
+            (first, first + k) for first in range(0, len(rule.weights), part) for k in range(0, part, step)
+        ]
         blocks = [slice(start, min(start + step, first + part)) for first, start in firsts]
         return threaded_map(of_samples, blocks)
 
@@ -137,7 +146,9 @@ class RiskQuadrature:
 
     @cached_property
     def rule(self) -> rules.Rule:
-        return rules.tail_rule(self.panel, self.level, float(np.min(self.resolved_pf)), self.centres, self.seed)
+        return rules.tail_rule(
+            self.panel, self.level, float(np.min(self.resolved_pf)), self.centres, self.seed
+        )
 
     @cached_property
     def _samples(self) -> FloatArray:

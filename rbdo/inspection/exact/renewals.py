@@ -50,7 +50,9 @@ def add_first_finds(
             failed = edge_of(life, spans, count, sizes, blur, used)[0]
             if failed <= cells[0, 0] - width / 2:
                 break
-            large = edge_of(life, spans, count, sizes, blur, used + at_threshold)[0] if has_threshold else -REACH
+            large = (
+                edge_of(life, spans, count, sizes, blur, used + at_threshold)[0] if has_threshold else -REACH
+            )
             total = 0.0
             for cell in range(cell_count):
                 bottom, top = cells[0, cell] - width / 2, cells[0, cell] + width / 2
@@ -106,7 +108,9 @@ def fits_by_load(
         material, load = row // loads, row % loads
         rate, count = follow(curves, constants, samples, row, life, spans)
         place, weight = (0, 1.0) if keeps_material else (load, weights[material])
-        add_first_finds(life, spans, count, sizes, blurs[row], rate, misses, fitted, cells, weight, found[place])
+        add_first_finds(
+            life, spans, count, sizes, blurs[row], rate, misses, fitted, cells, weight, found[place]
+        )
         if keeps_material:
             renew(found[0], own)
             found.fill(0.0)

@@ -69,14 +69,22 @@ def exact_risk(
         estimates.append(quadrature(sized, times, ends))
         latest, points = estimates[-1], len(quadrature.rule.weights)
         if len(estimates) >= 3:
-            error = np.maximum(_change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error)
-            settled = _change([each.replaced for each in estimates]) / np.maximum(latest.replaced, _LEAST_REPLACED)
+            error = np.maximum(
+                _change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error
+            )
+            settled = _change([each.replaced for each in estimates]) / np.maximum(
+                latest.replaced, _LEAST_REPLACED
+            )
             converged = bool(np.all(error <= tolerance * np.maximum(latest.pf, SMALLEST_PF)))
             converged &= bool(np.all(settled <= tolerance))
-            spent = quadrature.level >= _MOST_LEVELS or 2 * points > min(_MOST_POINTS, _MOST_WORK / len(ends) ** 2)
+            spent = quadrature.level >= _MOST_LEVELS or 2 * points > min(
+                _MOST_POINTS, _MOST_WORK / len(ends) ** 2
+            )
             if converged or spent:
                 return ExactRisk(np.minimum(latest.pf, 1.0), latest.replaced, error, converged, quadrature)
-        quadrature = replace(quadrature, level=quadrature.level + 1, resolved_pf=np.maximum(latest.pf, SMALLEST_PF))
+        quadrature = replace(
+            quadrature, level=quadrature.level + 1, resolved_pf=np.maximum(latest.pf, SMALLEST_PF)
+        )
 
 
 def _change(levels: list[FloatArray]) -> FloatArray:
@@ -123,7 +131,9 @@ class Exact:
     seed: int = 0
 
     def risk(self, sized: SizedPanel, times: FloatArray, service: Service) -> ExactRisk:
-        return exact_risk(sized, self.inspection, times, service.life, tolerance=self.tolerance, seed=self.seed)
+        return exact_risk(
+            sized, self.inspection, times, service.life, tolerance=self.tolerance, seed=self.seed
+        )
 
     def latest(self, sized: SizedPanel, service: Service) -> Schedule:
         """Found on a fixed quadrature, checked on a converged one, and found again until it passes."""
@@ -149,6 +159,28 @@ class Exact:
 def _on(quadrature: RiskQuadrature, sized: SizedPanel) -> Callable[[FloatArray], Callable[[float], float]]:
     def next_interval(times: FloatArray) -> Callable[[float], float]:
         fits, start = quadrature.fits(sized, times), np.append(0.0, times)[-1:]
-        return lambda length: float(index_of(quadrature.by_replicate(sized, times, start, start + length, fits).sum()))
+        return lambda length: float(
+            index_of(quadrature.by_replicate(sized, times, start, start + length, fits).sum())
+        )
 
     return next_interval
+
+
+def search_quadrature(
+    sized: SizedPanel, method: Exact, times: FloatArray, service: Service, thorough: bool
+) -> RiskQuadrature:
+    """A cheap quadrature for an optimiser to steer by: if `thorough`, the coarsest within 4% of the next."""
+    if rules.is_sampled(sized.panel):
+        quadrature = adapted_quadrature(sized, method.inspection, times, service.life, method.seed)
+    else:
+        quadrature = RiskQuadrature(sized.panel, method.inspection, max(3 - 2 * len(times), 0))
+    quadrature = quadrature.resolving(10 * service.max_pf)
+    ends = np.append(times, service.life)
+    pf = quadrature(sized, times, ends).pf if thorough else ends
+    while thorough and quadrature.level < 3:
+        finer = replace(quadrature, level=quadrature.level + 1)
+        coarse, pf = pf, finer(sized, times, ends).pf
+        if np.all(np.abs(pf - coarse) <= 0.04 * np.maximum(pf, service.max_pf)):
+            break
+        quadrature = finer
+    return quadrature

@@ -101,7 +101,9 @@ def tail_rule(panel: Panel, level: int, smallest_pf: float, centres: FloatArray 
     else:
         step = (0.42 * 2 ** (-level / 2) if len(axes) == 2 else 0.03 * 2.0**-level) / (1 + _fixed_size(panel))
         steps = [step if axis == EXPONENT else 0.7 * step for axis in axes]
-        rule = lattice(axes, steps, math.sqrt(-2 * math.log(1e-4 * smallest_pf)), _GOLDEN * (level + 1) % 1 - 0.5)
+        rule = lattice(
+            axes, steps, math.sqrt(-2 * math.log(1e-4 * smallest_pf)), _GOLDEN * (level + 1) % 1 - 0.5
+        )
     return _borrow(panel, rule, 0.35 * step)
 
 

@@ -1,0 +1,84 @@
+"""The design driver: every number of inspections that could win, each from several starts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rbdo.components.panel.local_search import LocalSearch
+from rbdo.components.panel.problem import Candidate, DesignProblem, Optimum, Skipped
+
+# Stiffeners pay off either by slowing a crack or by arresting it, which makes local optima in their area.
+_AREA_STARTS = np.array([0.15, 0.5, 0.85])
+_LEAP = 4
+
+
+def optimise_panel(
+    problem: DesignProblem, *, every_count: bool = False, advance: Callable[[], object] | None = None
+) -> Optimum:
+    """Counts that cannot beat the best so far are skipped, unless `every_count`. `advance` follows each count."""
+    fewest, most = problem.inspections
+    low, high = problem.lightest.stiffener_area, problem.heaviest.stiffener_area
+    areas = np.unique(low + _AREA_STARTS * (high - low)).tolist()
+    by_count: dict[int, Candidate | Skipped] = {}
+    for count in _search_order(fewest, most):
+        best = Optimum(by_count).best
+        bound = _least_cost(problem, count, by_count)
+        if reason := _untimely(problem, count):
+            by_count[count] = Skipped(reason)
+        elif not every_count and best and best.feasible and bound >= best.cost.total:
+            by_count[count] = Skipped("cannot beat the best cost", bound)
+        else:
+            by_count[count] = LocalSearch(problem, count).best(
+                areas, _thickness_near(problem, count, by_count)
+            )
+        if advance:
+            advance()
+    return Optimum(dict(sorted(by_count.items())))
+
+
+def _search_order(fewest: int, most: int) -> list[int]:
+    """A likely count first. Then upward in leaps, each bounding the counts that it passed; then downward."""
+    first = min(max(_LEAP, fewest), most)
+    order = [first]
+    for passed in range(first, most, _LEAP):
+        order += [min(passed + _LEAP, most), *range(passed + 1, min(passed + _LEAP, most))]
+    return [*order, *range(first - 1, fewest - 1, -1)]
+
+
+def _least_cost(problem: DesignProblem, count: int, by_count: dict[int, Candidate | Skipped]) -> float:
+    """A lower bound: the lightest design, or what was needed with more inspections, freely spaced.
+
+    An extra inspection just after entry into service changes nothing but its own cost, so more of them never
+    need more structure. Limits on timing take that freedom away.
+    """
+    bounds, service = [problem.least_cost(count)], problem.service
+    if problem.spacing == "free" and service.earliest <= 1 and service.shortest <= 1:
+        bounds += [
+            found.cost.total - (other - count) * problem.costs.inspection
+            for other, found in by_count.items()
+            if other > count and isinstance(found, Candidate) and found.feasible and found.converged
+        ]
+    return max(bounds)
+
+
+def _untimely(problem: DesignProblem, count: int) -> str | None:
+    """Why no schedule with so many inspections keeps the limits on timing, if none does."""
+    service = problem.service
+    least = service.shortest_intervals(count)
+    longest = min(service.longest, service.life)
+    if count * np.floor(longest) + longest < service.life or np.any(least > service.longest):
+        return "too few inspections for the longest interval allowed"
+    if least.sum() > service.life:
+        return "too many inspections for the earliest time and the shortest interval allowed"
+    if problem.spacing == "uniform" and service.life / (count + 1) < least.max():
+        return "equal intervals would be too short"
+    return None
+
+
+def _thickness_near(problem: DesignProblem, count: int, by_count: dict[int, Candidate | Skipped]) -> float:
+    solved = [
+        (abs(other - count), found) for other, found in by_count.items() if isinstance(found, Candidate)
+    ]
+    if solved:
+        return min(solved, key=lambda pair: pair[0])[1].design.skin_thickness
+    return float(np.sqrt(problem.lightest.skin_thickness * problem.heaviest.skin_thickness))

@@ -1,0 +1,46 @@
+"""The geometry factor of a panel, as an OpenMDAO component."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from rbdo.components.panel.base import add_design_inputs, design_of
+
+
+class GeometryFactorComponent(om.ExplicitComponent):
+    """ψ, and the stress in the most loaded stiffener over the remote stress, along a curve of crack sizes."""
+
+    def initialize(self) -> None:
+        self.options.declare("geometry", recordable=False, desc="A PanelGeometry, such as panel.geometry.")
+        self.options.declare("sizes", default=None, desc="Half-lengths in m; by default the geometry's own.")
+
+    def setup(self) -> None:
+        sizes = self.options["sizes"]
+        self._crack_sizes = None if sizes is None else np.asarray(sizes, dtype=float)
+        count = len(self.options["geometry"].sizes if sizes is None else sizes)
+        add_design_inputs(self)
+        self.add_output("psi", np.ones(count))
+        self.add_output("stiffener_stress", np.zeros(count))
+        self.declare_partials("*", "*")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        try:
+            curves = self.options["geometry"].curves(design_of(inputs), self._crack_sizes)
+        except ValueError as error:
+            raise om.AnalysisError(f"{self.msginfo}: {error}") from error
+        outputs["psi"], outputs["stiffener_stress"] = (
+            curves.psi,
+            curves.stiffener_stress.max(axis=1, initial=0.0),
+        )
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        geometry, design = self.options["geometry"], design_of(inputs)
+        stresses = geometry.curves(design, self._crack_sizes).stiffener_stress
+        for name, slopes in zip(design._fields, geometry.slopes(design, self._crack_sizes), strict=True):
+            partials["psi", name] = slopes.psi
+            if stresses.size:
+                most_loaded = stresses.argmax(axis=1)[:, None]
+                partials["stiffener_stress", name] = np.take_along_axis(
+                    slopes.stiffener_stress, most_loaded, 1
+                )

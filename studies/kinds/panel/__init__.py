@@ -1,0 +1,1 @@
+"""The kinds that analyse and design an inspected panel."""

@@ -1,0 +1,31 @@
+"""Kind `geometry-factor`: ψ and the stiffeners' stresses at the sizes asked for."""
+
+import numpy as np
+
+from rbdo.fracture.panel import PanelGeometry
+from rbdo.studies.context import RunContext
+from rbdo.studies.kinds.panel.schema import PanelStudy
+from rbdo.studies.kinds.panel.structure_figures import size_unit, structure_figures
+from rbdo.studies.result import Column, Outcome, Table
+from rbdo.studies.schema import beyond_table
+
+
+def geometry_outcome(study: PanelStudy, geometry: PanelGeometry, context: RunContext) -> Outcome:
+    assert study.geometry_factor is not None
+    sizes, unit = np.array(study.geometry_factor.sizes), size_unit(study)
+    psi, stresses = geometry.curves(study.design, sizes)
+    if note := beyond_table("growth.geometry", study.given_geometry, sizes.min(), sizes.max(), unit):
+        context.warn(note)
+    if sizes.max() > 0.5 * study.panel.width:
+        context.warn("geometry_factor.sizes go past half of panel.width. The sheet is taken as infinite.")
+    columns = [Column("Half-length", unit.name), Column("ψ", format=".4f")]
+    columns += [Column(f"Stiffener {k + 1}", format=".4f") for k in range(stresses.shape[1])]
+    note = "A stiffener's stress at the crack line, over the remote stress. They are numbered from the crack centre."
+    rows = np.column_stack([unit.from_si(sizes), psi, stresses]).tolist()
+    lowest, highest = (f"{psi[k]:.4f} at {unit.show(sizes[k])}" for k in (psi.argmin(), psi.argmax()))
+    return Outcome(
+        data={"sizes_mm": 1e3 * sizes, "psi": psi, "stiffener_stress": stresses},
+        answer=[f"ψ is {lowest}." if len(sizes) == 1 else f"ψ lies between {lowest} and {highest}."],
+        tables=[Table("geometry_factor", "Geometry factor", columns, rows, note if stresses.size else "")],
+        figures=structure_figures(study, geometry, study.design),
+    )

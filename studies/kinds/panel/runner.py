@@ -1,0 +1,35 @@
+"""Kinds `geometry-factor`, `risk`, `schedule` and `optimise`."""
+
+from rbdo.studies.context import RunContext
+from rbdo.studies.kinds.panel import verdict
+from rbdo.studies.kinds.panel.assessment import Assessment, Models, assess
+from rbdo.studies.kinds.panel.data import result_data
+from rbdo.studies.kinds.panel.figures import result_figures
+from rbdo.studies.kinds.panel.geometry_factor import geometry_outcome
+from rbdo.studies.kinds.panel.schema import PanelStudy
+from rbdo.studies.kinds.panel.solving import Solution, solve
+from rbdo.studies.kinds.panel.tables import result_tables
+from rbdo.studies.result import Outcome
+
+
+def run(study: PanelStudy, context: RunContext) -> Outcome:
+    if study.kind == "geometry-factor":
+        return geometry_outcome(study, study.geometry(), context)
+    direct = Models.direct(study)
+    solution = solve(study, direct, context)
+    with context.progress("Checking the risk"):
+        found = assess(study, direct, direct, solution.design, solution.times, context, solution.prices)
+        return outcome_of(found, solution, context)
+
+
+def outcome_of(found: Assessment, solution: Solution, context: RunContext) -> Outcome:
+    for caution in verdict.cautions(found):
+        context.warn(caution)
+    return Outcome(
+        data=result_data(found, solution),
+        answer=verdict.answer(found),
+        meets_limit=found.meets_limit,
+        problems=[*solution.problems, *verdict.problems(found)],
+        tables=result_tables(found, solution),
+        figures=result_figures(found, solution),
+    )

@@ -1,0 +1,132 @@
+"""The figures that show the panel itself: a sketch, the geometry factor and the residual strength."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rbdo.fracture.life import PanelValues, critical_size, residual_strength
+from rbdo.fracture.panel import Design, PanelGeometry, SizedPanel
+from rbdo.studies.kinds.panel.schema import PanelStudy
+from rbdo.studies.reports import style
+from rbdo.studies.result import Figure
+from rbdo.studies.schema import Unit
+
+
+def structure_figures(
+    study: PanelStudy, geometry: PanelGeometry, design: Design, sized: SizedPanel | None = None
+) -> list[Figure]:
+    """With a sized panel, the crack is drawn at its critical size; otherwise at the largest size asked for."""
+    if sized:
+        size, what = (
+            float(critical_size(sized, PanelValues.medians(sized.panel))),
+            "its critical size for median inputs",
+        )
+    else:
+        size, what = (
+            max(study.geometry_factor.sizes) if study.geometry_factor else 0.0,
+            "the largest size asked for",
+        )
+    reach = min(
+        max(1.3 * size, 0.3 * study.panel.width if study.stiffeners else 0.0), float(geometry.sizes[-1])
+    )
+    sizes = np.linspace(0, max(reach, size), 401)[1:]
+    figures = [
+        Figure("sketch", "The panel", partial(_sketch, study, size), f"To scale, with the crack at {what}."),
+        Figure("psi", "Geometry factor", partial(_psi, study, geometry, design, sizes)),
+    ]
+    if sized:
+        caption = "The remote stress at which each limit is reached, for median toughness."
+        figures.append(
+            Figure("strength", "Residual strength", partial(_strength, study, sized, sizes, size), caption)
+        )
+    return figures
+
+
+def size_unit(study: PanelStudy) -> Unit:
+    return study.display_unit(
+        "geometry_factor.sizes" if study.kind == "geometry-factor" else "crack.initial_size", "mm"
+    )
+
+
+def _sketch(study: PanelStudy, size: float, figure: Any) -> None:
+    axes, unit = figure.subplots(), study.display_unit("panel.width")
+    half_width, half_length = unit.from_si(0.5 * study.panel.width), unit.from_si(0.5 * study.panel.length)
+    figure.set_figheight(float(np.clip(1.4 + 6.5 * half_length / half_width, 2.4, 5.0)))
+    axes.fill_between([-half_width, half_width], -half_length, half_length, color="#e8eef4", label="Skin")
+    if study.stiffeners:
+        layout = study.stiffeners.layout()
+        offsets, heights = unit.from_si(layout.offsets(study.panel.width)), unit.from_si(layout.heights)
+        places = np.unique([-offsets, offsets])
+        gaps = np.where((places == 0) & (layout.intact < layout.count), 0.06 * half_length, 0.0)
+        for side in (1, -1):
+            axes.vlines(
+                places,
+                side * gaps,
+                side * half_length,
+                color=style.SKY,
+                linewidth=6,
+                label="Stiffener" * (side > 0),
+            )
+        rivets = np.meshgrid(places, np.append(-heights, heights))
+        axes.plot(
+            rivets[0].ravel(), rivets[1].ravel(), ".", color=style.INK, markersize=2.5, label="Fastener"
+        )
+    axes.plot(
+        [-unit.from_si(size), unit.from_si(size)], [0, 0], color=style.RED, linewidth=2.5, label="Crack"
+    )
+    arrow = {"arrowstyle": "->", "color": style.GREY}
+    for x in np.linspace(-0.9, 0.9, 7) * half_width:
+        for side in (1, -1):
+            axes.annotate("", (x, 1.3 * side * half_length), (x, 1.03 * side * half_length), arrowprops=arrow)
+    axes.set(
+        aspect="equal",
+        ylim=(-1.35 * half_length, 1.35 * half_length),
+        xlabel=f"From the crack centre ({unit.name})",
+    )
+    axes.grid(False)
+    figure.legend(loc="outside upper center", ncols=4)
+
+
+def _mark_stiffeners(axes: Any, study: PanelStudy, largest: float) -> None:
+    unit = size_unit(study)
+    offsets = study.stiffeners.layout().offsets(study.panel.width) if study.stiffeners else np.empty(0)
+    for k, offset in enumerate(offsets[(offsets > 0) & (offsets < largest)]):
+        axes.axvline(unit.from_si(offset), **style.EVENT, label=None if k else "Stiffener")
+    axes.set(xlim=(0, unit.from_si(largest)), xlabel=f"Crack half-length ({unit.name})")
+
+
+def _psi(study: PanelStudy, geometry: PanelGeometry, design: Design, sizes: Any, figure: Any) -> None:
+    axes, unit = figure.subplots(), size_unit(study)
+    figure.set_figheight(3.0)
+    psi = geometry.curves(design, sizes).psi
+    axes.plot(unit.from_si(sizes), psi)
+    if study.kind == "geometry-factor" and study.geometry_factor:
+        asked = np.array(study.geometry_factor.sizes)
+        axes.plot(
+            unit.from_si(asked), geometry.curves(design, asked).psi, "o", color=style.BLUE, clip_on=False
+        )
+    _mark_stiffeners(axes, study, sizes[-1])
+    axes.set(ylabel="ψ", ylim=(0, 1.15 * min(psi.max(), 5 * np.median(psi))))
+
+
+def _strength(study: PanelStudy, sized: SizedPanel, sizes: Any, critical: float, figure: Any) -> None:
+    axes, unit, stress = figure.subplots(), size_unit(study), study.display_unit("material.yield_stress")
+    medians = PanelValues.medians(sized.panel)
+    applied = stress.from_si(float(sized.panel.stress_per_load(*sized.design) * medians.load))
+    for label, strength in residual_strength(sized, sizes, float(medians.toughness)).items():
+        if stress.from_si(strength.min()) < 3.5 * applied:
+            axes.plot(unit.from_si(sizes), stress.from_si(strength), label=label.capitalize())
+    axes.axhline(applied, **style.LIMIT, label="Median stress")
+    axes.plot(
+        unit.from_si(critical),
+        applied,
+        "X",
+        color=style.INK,
+        markersize=8,
+        label="Critical size",
+        clip_on=False,
+    )
+    _mark_stiffeners(axes, study, sizes[-1])
+    axes.set(ylim=(0, 3.5 * applied), ylabel=f"Remote stress ({stress.name})")
+    figure.legend(loc="outside upper center", ncols=4)
