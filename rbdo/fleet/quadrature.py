@@ -21,19 +21,20 @@ class Estimate:
     value: FloatArray
     error: float
     converged: bool
+    level: int = 0
 
 
 def refine(
     evaluate: Callable[[int], FloatArray], levels: range, tolerance: float, floor: float = 1e-30
 ) -> Estimate:
     """Evaluate at finer and finer levels until two agree. Values under `floor` are judged against it."""
-    value, error = evaluate(levels[0]), np.inf
+    value, error, level = evaluate(levels[0]), np.inf, levels[0]
     for level in levels[1:]:
         coarse, value = value, evaluate(level)
         error = float(np.max(np.abs(value - coarse) / np.maximum(np.abs(value), floor), initial=0.0))
         if error <= tolerance:
             break
-    return Estimate(value, error, error <= tolerance)
+    return Estimate(value, error, error <= tolerance, level)
 
 
 @cache

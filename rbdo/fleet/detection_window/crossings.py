@@ -89,9 +89,8 @@ def _piecewise_mean(
 class AcrossLnQ(_CrossingSum):
     """The inner variable is −ln Q, given m. Both times are quadratics in 1/√Q."""
 
-    def __init__(self, crack: WindowCrack, level: int, worst_phase: bool) -> None:
-        order = 1 + level if crack.exponent.std > 0 else 2 * 2**level
-        flights = _hermite_rule(order if crack.flight_cov > 0 else 1)
+    def __init__(self, crack: WindowCrack, level: int, flight_level: int, worst_phase: bool) -> None:
+        flights = _hermite_rule(2**flight_level if crack.flight_cov > 0 else 1)
         (score, before, during), self.weights = _product(exponent_rule(crack, level), flights, flights)
         visible, critical = crack.mean_times(0.0, crack.parameters(score, 0.0)[1])
         self.visible, self.critical = (
@@ -136,8 +135,10 @@ class AcrossFlights(_CrossingSum):
     The visible time moves with it, and the rule averages the part of its scatter that is left.
     """
 
-    def __init__(self, crack: WindowCrack, level: int, worst_phase: bool) -> None:
-        (score, rest), self.weights = _product(exponent_rule(crack, level + 2), _even_rule(24 * 2**level))
+    def __init__(self, crack: WindowCrack, level: int, flight_level: int, worst_phase: bool) -> None:
+        (score, rest), self.weights = _product(
+            exponent_rule(crack, level + 2), _even_rule(24 * 2**flight_level)
+        )
         visible, critical = crack.mean_times(*crack.parameters(score, 0.0))
         if worst_phase:
             visible, critical = 0 * visible, critical - visible

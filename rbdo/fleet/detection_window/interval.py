@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rbdo.fleet.detection_window.crack import WindowCrack
-from rbdo.fleet.detection_window.risk import inspections_between, risk_at_level, window_risk
+from rbdo.fleet.detection_window.risk import inspections_between, risk_at_levels, window_risk
 
 SHORTEST = 1.0  # flights
 
@@ -43,7 +43,7 @@ def _surely_safe(crack: WindowCrack, performed: float, max_pf: float) -> float:
     visible, critical = crack.mean_times(*crack.parameters(0.0, 0.0))
     interval = float(critical - visible)
     while interval > SHORTEST:
-        if sum(risk_at_level(crack, interval, performed, 1, worst_phase=True)) <= 0.9 * max_pf:
+        if sum(risk_at_levels(crack, interval, performed, 0, 1, worst_phase=True)) <= 0.9 * max_pf:
             return interval
         interval /= 1.25
     return SHORTEST

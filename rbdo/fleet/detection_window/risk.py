@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class WindowRisk:
     pf: float
     error: float  # relative
     converged: bool
+    levels: tuple[int, int] = (0, 0)  # of the rules for m and for the flights
 
     @property
     def dtr(self) -> float:
@@ -41,32 +43,44 @@ def window_risk(crack: WindowCrack, interval: float, performed: float) -> Window
         raise ValueError("interval must be positive, and performed lie between 0 and 1")
     if performed == 0 or crack.detectable_size >= crack.critical_size:
         return WindowRisk(1.0, 0.0, converged=True)
-    left_out = [0.0]
 
-    def evaluate(level: int) -> FloatArray:
-        pf, left_out[0] = risk_at_level(crack, interval, performed, level)
-        return np.array(pf)
+    @cache
+    def by_rules(exponent_level: int, flight_level: int) -> tuple[float, float]:
+        if flight_level and crack.flight_cov == 0:
+            return by_rules(exponent_level, 0)
+        if exponent_level and crack.exponent.std == 0:
+            return by_rules(0, flight_level)
+        return risk_at_levels(crack, interval, performed, exponent_level, flight_level)
 
-    estimate = refine(evaluate, range(6 if crack.own_std > 0 else 4), TOLERANCE / 4, NEGLIGIBLE)
-    pf = min(float(estimate.value), 1.0)
-    error = estimate.error + left_out[0] / max(pf, NEGLIGIBLE)
-    return WindowRisk(pf, error, error <= TOLERANCE)
+    # The rule for the flights is chosen first, on the coarsest rule for m, whose error its levels share.
+    levels = range(1, 4) if crack.exponent.std > 0 else range(3, 7)
+    flights = refine(lambda level: np.array(by_rules(0, level)[0]), levels, TOLERANCE / 2, NEGLIGIBLE)
+    flight_level = flights.level - 1 if flights.converged else flights.level
+    levels = range(6 if crack.own_std > 0 else 4)
+    mean = refine(lambda level: np.array(by_rules(level, flight_level)[0]), levels, TOLERANCE / 4, NEGLIGIBLE)
+    pf, left_out = by_rules(mean.level, flight_level)
+    error = flights.error + mean.error + left_out / max(pf, NEGLIGIBLE)
+    return WindowRisk(min(pf, 1.0), error, error <= TOLERANCE, (mean.level, flight_level))
 
 
-def risk_at_level(
-    crack: WindowCrack, interval: float, performed: float, level: int, worst_phase: bool = False
+def risk_at_levels(
+    crack: WindowCrack,
+    interval: float,
+    performed: float,
+    exponent_level: int,
+    flight_level: int,
+    worst_phase: bool = False,
 ) -> tuple[float, float]:
-    """The risk by one rule, and a bound on what its sums leave out.
+    """The risk by one pair of rules, and a bound on what its sums leave out.
 
     `worst_phase` has every window open just after an inspection. That gives an upper bound which rises
     steadily with the interval.
     """
-    if crack.own_std > 0:
-        return AcrossLnQ(crack, level, worst_phase).mean_risk(interval, 1.0 - performed)
-    if crack.flight_cov > 0:
-        return AcrossFlights(crack, level, worst_phase).mean_risk(interval, 1.0 - performed)
+    if crack.own_std > 0 or crack.flight_cov > 0:
+        method = AcrossLnQ if crack.own_std > 0 else AcrossFlights
+        return method(crack, exponent_level, flight_level, worst_phase).mean_risk(interval, 1.0 - performed)
     # One random variable at most, in which the times need not be monotonic: a very fine rule.
-    scores, weights = exponent_rule(crack, level + 11)
+    scores, weights = exponent_rule(crack, exponent_level + 11)
     visible, critical = crack.mean_times(*crack.parameters(scores, 0.0))
     if worst_phase:
         visible, critical = 0 * visible, critical - visible

@@ -114,6 +114,10 @@ class RandomLoadPart:
         """The ages at which detection or survival changes abruptly."""
         first, last = self.residual.weakening_sizes(self.initial_size)
         kinks = [size for size in self.detection.kinks if self.initial_size < size < last]
+        sizes = np.geomspace(self.initial_size, last, 2000)
+        rises = np.diff(self.detection(sizes))
+        if not kinks and rises.max() > 0.01:  # a smooth curve may be all but a step
+            kinks = [sizes[rises.argmax()]]
         ages = self.age_at(np.geomspace(first, last, 400))
         doomed = ages[self.added_hazard(1)(ages) > 1.0][:1]
         return np.unique(np.concatenate([self.age_at(np.array([first, last, *kinks])), doomed]))

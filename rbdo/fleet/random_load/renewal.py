@@ -14,6 +14,7 @@ import numpy as np
 from rbdo.arrays import BoolArray, FloatArray, Floats
 from rbdo.fleet.quadrature import refine, tanh_sinh
 from rbdo.fleet.random_load.part import RandomLoadPart
+from rbdo.reliability.distributions import Tabulated, Truncated
 
 TOLERANCE = 1e-4
 
@@ -71,12 +72,14 @@ def _history(part: RandomLoadPart, times: FloatArray, inspected: BoolArray, peri
 
     def cumulative_pf(level: int) -> FloatArray:
         failed, repaired[:] = _Renewal(part, times, inspected, period, level).run()
-        return np.minimum(-np.expm1(-part.intact_failure_rate * times) + intact * np.cumsum(failed), 1.0)
+        pf = -np.expm1(-part.intact_failure_rate * times) + intact * np.cumsum(failed)
+        return np.asarray(np.minimum(pf, 1.0))
 
     estimate = refine(cumulative_pf, range(1, 6), TOLERANCE)
-    return RiskHistory(
-        times, inspected, estimate.value, intact * repaired, estimate.error, estimate.converged
-    )
+    # No level has nodes this close to a fitting, where a density with a very strong pole still has mass.
+    unreached, started = part.initiation.cdf([1e-22 * times[-1], times[-1]])
+    error = estimate.error + float(unreached / max(started, 1e-300))
+    return RiskHistory(times, inspected, estimate.value, intact * repaired, error, error <= TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,8 @@ class _Renewal:
     def _edges(self, part_ages: FloatArray, ahead: FloatArray) -> FloatArray:
         """Where, within a step, the integrands over the time of initiation are not smooth."""
         length, life = ahead[0], self.part.initiation
-        lives = np.array(life.support)
+        base = life.base if isinstance(life, Truncated) else life
+        lives = np.array([*life.support, *(base.values if isinstance(base, Tabulated) else ())])
         if life.std < length / 10:  # a narrow peak could hide between the nodes
             lives = np.append(lives, life.from_normal([-4.0, 0.0, 4.0]))
         cuts = np.append(ahead[:, None] - self.part.landmark_ages, lives - part_ages[:, None])

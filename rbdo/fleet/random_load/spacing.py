@@ -97,7 +97,7 @@ class GriddedRisk:
         failed = np.sum(found * broken, axis=0) + unseen[-1] * values[1, -1]
 
         renewal = np.eye(len(started))
-        renewal[:, 1:] -= np.triu(started @ (found * (1.0 - broken)).T)
+        renewal[:, 1:] -= started @ (found * (1.0 - broken)).T
         risk_from = np.linalg.solve(renewal, started @ failed)  # of a part fitted at each time
         fitted = np.linalg.solve(renewal.T, np.eye(len(started))[0])
         if not risk_from[0] > 1e-300:

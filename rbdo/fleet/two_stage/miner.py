@@ -29,7 +29,7 @@ class LoadBlock:
 
     @property
     def shares(self) -> FloatArray:
-        return np.array(self.counts) / sum(self.counts)
+        return np.asarray(np.array(self.counts) / sum(self.counts))
 
     def equivalent_range(self, exponent: float, walker_exponent: float = 1.0) -> float:
         """The constant range, in Pa, that grows a crack as fast per cycle."""

@@ -110,7 +110,7 @@ def _cost_by_count(found: Findings, canvas: "Canvas") -> None:
 def _times(found: Findings, canvas: "Canvas") -> None:
     assert found.best is not None
     plans = [("Equal", found.best.periodic), ("Best", found.best.risk), ("Cheapest equal", found.cheapest)]
-    plans.append(("Cheapest best", found.cheapest_unequal and found.cheapest_unequal.risk))
+    plans.append(("Cheapest best", found.cheapest_unequal.risk if found.cheapest_unequal else None))
     shown = [(name, risk) for name, risk in plans if risk is not None]
     canvas.set_figheight(0.9 + 0.55 * len(shown))
     ax = canvas.subplots()

@@ -71,7 +71,7 @@ def _own_plan(found: Findings) -> list[str]:
     ]
     if service.fleet > 1 or service.max_fleet_pf is not None:
         lines.append(
-            f"In a fleet of {service.fleet:,}, one or more fail with probability {found.fleet_pf(plan.pf):.3g}"
+            f"One or more of {service.fleet:,} aircraft fail with probability {found.fleet_pf(plan.pf):.3g}"
             + ("." if service.max_fleet_pf is None else f"; the limit is {service.max_fleet_pf:g}.")
         )
     if (hours := found.part.hours_to_stopper) is not None:
@@ -114,6 +114,6 @@ def _problems(found: Findings) -> list[str]:
     if not errors:
         return []
     return [
-        f"The risk did not converge: the last refinement changed it by {max(errors):.2%}. "
+        f"The risk did not converge: it may be off by {max(errors):.2%}. "
         "A smoother initiation.life or inspection.detection may help."
     ]

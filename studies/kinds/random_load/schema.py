@@ -192,7 +192,9 @@ class Cost(Section):
 
 
 class Optimise(Section):
-    inspections: list[Annotated[Count, Field(le=MOST_COMPARED)]] = Field([0, 49], min_length=2, max_length=2)
+    inspections: list[Annotated[Count, Field(le=MOST_COMPARED)]] = Field(
+        default=[0, 49], min_length=2, max_length=2
+    )
     spacing: Literal["uniform", "free"] = "uniform"
     shortest_interval: NonNegative = 0.0
 

@@ -27,9 +27,9 @@ def tables(found: Findings) -> list[Table]:
 def _named_plans(found: Findings) -> dict[str, RiskHistory]:
     plans = {
         "This study": found.plan,
-        "Same count, best times": found.best and found.best.risk,
+        "Same count, best times": found.best.risk if found.best else None,
         "Cheapest, equal intervals": found.cheapest,
-        "Cheapest, best times": found.cheapest_unequal and found.cheapest_unequal.risk,
+        "Cheapest, best times": found.cheapest_unequal.risk if found.cheapest_unequal else None,
     }
     return {name: risk for name, risk in plans.items() if risk is not None}
 

@@ -89,9 +89,9 @@ class NotchSection(Section):
 
     def notch(self) -> Notch:
         given = self.cyclic_curve
-        curve = given and CyclicCurve(
-            given.youngs_modulus, given.strength_coefficient, given.hardening_exponent
-        )
+        if given is None:
+            return Notch(self.concentration)
+        curve = CyclicCurve(given.youngs_modulus, given.strength_coefficient, given.hardening_exponent)
         return Notch(self.concentration, curve)
 
 

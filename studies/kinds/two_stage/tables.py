@@ -29,7 +29,7 @@ def _reached(found: Findings) -> Column:
 def _asked(found: Findings) -> Table:
     query, reached = found.study.query, found.reached[found.asked]
     columns = [_CYCLES, _chance("Cracked"), _reached(found)]
-    values = [query.cycles, found.detail.initiation.cdf(query.cycles), reached]
+    values = [np.array(query.cycles), found.detail.initiation.cdf(query.cycles), reached]
     if query.details > 1:
         columns += [Column(f"Count in {query.details:,}", format=",.4g"), Column("Its std", format=",.3g")]
         values += [query.details * reached, np.sqrt(query.details * reached * (1 - reached))]
