@@ -1,0 +1,42 @@
+"""Yang and Trapp's model as an OpenMDAO component."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from rbdo.components.fleet_risk import FleetRiskComponent
+from rbdo.fleet.random_load.part import RandomLoadPart
+from rbdo.fleet.random_load.renewal import first_failure, scheduled_risk
+
+
+class RandomLoadComponent(FleetRiskComponent):
+    """The risk to one aircraft and to a fleet, against the stress level and the inspection times."""
+
+    def initialize(self) -> None:
+        declare = self.options.declare
+        declare("part", types=RandomLoadPart, recordable=False, desc="The part at a stress_scale of 1.")
+        declare("life", types=(int, float), lower=0, desc="The service life, in flight hours.")
+        declare("inspections", 0, types=int, lower=0, desc="The number of inspections.")
+        declare("fleet", 1, types=int, lower=1, desc="The number of aircraft.")
+        declare("initiation_exponent", 0.0, types=(int, float), desc="Initiation life goes as stress^−this.")
+
+    def setup(self) -> None:
+        self.add_input("stress_scale", 1.0, desc="Multiplies every stress.")
+        if count := self.options["inspections"]:
+            equal = np.linspace(0.0, self.options["life"], count + 2)[1:-1]
+            self.add_input("inspection_times", equal, units="h", desc="Distinct, in any order.")
+        for name in ("pf", "ln_pf", "fleet_pf", "ln_fleet_pf"):
+            self.add_output(name)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        self._require_positive(inputs)
+        options = self.options
+        part = options["part"].scaled(inputs["stress_scale"].item(), options["initiation_exponent"])
+        times = np.sort(inputs["inspection_times"]) if options["inspections"] else np.empty(0)
+        try:
+            risk = scheduled_risk(part, options["life"], times)
+        except ValueError as error:
+            raise om.AnalysisError(f"{self.msginfo}: {error}.") from error
+        self._put_probability(outputs, "pf", risk.pf, risk.converged)
+        self._put_probability(outputs, "fleet_pf", float(first_failure(risk.pf, options["fleet"])), True)
