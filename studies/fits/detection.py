@@ -16,6 +16,7 @@ from rbdo.studies.fits.requests import CurveModel, DetectionRequest, SignalScale
 from rbdo.studies.result import Column, Figure, Outcome, Table
 
 _TIES = 3  # equal signals at either extreme that are taken for the instrument's limit
+_LARGE_TRIAL = 20_000  # beyond this the two bounds agree, so the quick one serves for all but a90/95
 _LEVELS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 
 
@@ -37,8 +38,9 @@ def fit(readings: Readings, request: DetectionRequest) -> Outcome:
     unit = readings.length_unit(request.size, request.unit).name
     trial = _hit_miss(readings, request, sizes) if request.hit else _signal(readings, request, sizes, unit)
     curve = trial.curve
-    levels = np.array([(level, curve.size_at(level), curve.upper_bound(level)) for level in _LEVELS])
-    a50, (_, a90, bound) = curve.size_at(0.5), levels[_LEVELS.index(0.9)].tolist()
+    a50, a90, bound = curve.size_at(0.5), curve.size_at(0.9), curve.upper_bound(0.9)
+    upper = curve.upper_bound if len(trial.sizes) <= _LARGE_TRIAL else curve.wald_bound
+    levels = np.array([(p, curve.size_at(p), bound if p == 0.9 else upper(p)) for p in _LEVELS])
     _warn_of_weak_trial(readings, trial, a50, bound, unit)
 
     study = {"model": "lognormal", "half_size": rounded(a50, unit), "log_std": rounded(curve.scale)}

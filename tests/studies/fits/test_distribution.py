@@ -1,0 +1,78 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+VALUES = np.random.default_rng(0).lognormal(0, 0.15, 25)
+
+
+def column(heading, values):
+    return "\n".join([heading, *map(str, values)])
+
+
+@pytest.fixture(autouse=True)
+def _few_resamples(monkeypatch):
+    monkeypatch.setattr(
+        "rbdo.fitting.distribution.rank_distributions.__kwdefaults__", {"resamples": 29, "seed": 0}
+    )
+
+
+@pytest.mark.parametrize("family", ["lognormal", "weibull", "normal", "gumbel", "exponential", "uniform"])
+def test_a_study_takes_each_family(fitted, study_with, family):
+    result = fitted("distribution", column("flaw (in)", VALUES / 100), "--family", family)
+    law = study_with("fuselage", result["toml"]).crack.initial_size
+    assert (law.mean, law.std) == pytest.approx((0.0254 * result["mean"], 0.0254 * result["std"]), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale", "example", "path"),
+    [
+        ("life (cycles)", 1e5, "two-stage", "initiation.life"),
+        ("p [kPa]", 60, "fuselage", "load.pressure"),
+        ("K (MPa√m)", 36, "two-stage", "material.toughness"),
+    ],
+)
+def test_the_unit_suggests_the_key(fitted, study_with, heading, scale, example, path):
+    result = fitted("distribution", column(heading, scale * VALUES))
+    section, key = path.split(".")
+    law = getattr(getattr(study_with(example, result["toml"]), section), key)
+    assert law.std / law.mean == pytest.approx(result["std"] / result["mean"], rel=1e-4)
+
+
+def test_run_outs_by_flag_or_by_value(fitted):
+    lives = np.minimum(VALUES, 1.05)
+    text = (
+        column("n,state", [f"{life},{'Run-out' if life == 1.05 else 'failed'}" for life in lives])
+        + "\n,failed"
+    )
+    flagged = fitted("distribution", text, "--column", "n", "--censored", "state", "--out", "out")
+    cut = fitted("distribution", text, "--column", "n", "--censored-from", "1.05")
+    assert flagged["ranking"] == cut["ranking"]
+    assert (flagged["censored"], flagged["left_out"][0]["rows"]) == (np.sum(VALUES > 1.05), [27])
+    exponential = next(entry for entry in cut["ranking"] if entry["family"] == "exponential")
+    assert exponential["mean"] == pytest.approx(lives.sum() / np.sum(VALUES < 1.05))
+    assert "<svg" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "--censored-from 1.05" in fitted("distribution", text, "--column", "n")["warnings"][0]
+
+
+def test_a_poor_fit_is_not_passed_off_as_good(fitted):
+    result = fitted("distribution", column("x", [*VALUES, *(VALUES + 10)]), "--key", "growth.exponent")
+    assert "No family fits" in result["warnings"][0]
+    assert "[growth]\nexponent = " in result["toml"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("x,y\n1,2\n", (), "--column"),
+        ("x\n1\n2\n", (), "three or more"),
+        ("x\n-1\n2\n4\n", ("--family", "weibull"), "above zero"),
+        ("x\n1\n2\n4\n", ("--family", "beta"), "lognormal"),
+        ("x (mm)\n1\n2\n4\n", ("--unit", "in"), "converts nothing"),
+        ("x\n1\n2\n4\n", ("--key", "size"), "--key"),
+    ],
+)
+def test_bad_input_is_explained(run_fit, text, options, cause):
+    done = run_fit("distribution", text, *options)
+    assert done.status == 2
+    assert cause in done.err
