@@ -25,7 +25,7 @@ MOST_MARKERS = 60  # along one line
 MOST_TICKS = 10  # values of a key that each get a tick
 MOST_VECTORS = 1000  # cells or dots; more are drawn as an image, so that the report stays small
 
-_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.72, 256)))  # pale enough to write on
+_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.66, 256)))  # pale enough to write on
 _BEST: dict[str, Any] = {"marker": "*", "markersize": 17, "color": "gold", "markeredgecolor": style.INK}
 _SHADES: dict[Status, dict[str, Any]] = {
     Status.OVER_LIMIT: {"label": "over the limit", "hatch": "///", "edgecolor": style.RED},
@@ -38,6 +38,7 @@ def draw_lines(figure: Figure, survey: Survey, plane: Plane, name: str, label: s
     """An output along one key, with a line for each word of a second."""
     axes = figure.add_subplot()
     values, limit = _values(survey, plane, name)
+    values, label = _in_millions(values, label)
     x, status = plane.x.positions, survey.status[plane.points]
     for row, line in enumerate(values):
         marker = "o" if len(x) <= MOST_MARKERS else ""
@@ -68,6 +69,11 @@ def draw_map(figure: Figure, survey: Survey, plane: Plane, name: str, label: str
     axes = figure.add_subplot()
     x, y, status = plane.x, plane.y, survey.status[plane.points]
     values, limit = _values(survey, plane, name)
+    values, label = _in_millions(values, label)
+    # A design that does not work may look cheap, so it gets no colour. Its risk is worth seeing.
+    acceptable = np.where(survey.acceptable[plane.points], values, np.nan)
+    if name not in outputs.RISKS and np.isfinite(acceptable).sum() >= 4:
+        values = acceptable
     norm, levels = _colour_scale(values, name)
     cells = axes.pcolormesh(x.edges, y.edges, values, norm=norm, cmap=_COLOURS, rasterized=True)
     bar = figure.colorbar(cells, label=label)
@@ -90,14 +96,15 @@ def draw_map(figure: Figure, survey: Survey, plane: Plane, name: str, label: str
 
 def draw_front(figure: Figure, survey: Survey) -> None:
     axes = figure.add_subplot()
-    mass, cost = survey.numbers[outputs.MASS], survey.numbers[outputs.INSPECTION_COST]
+    mass = survey.numbers[outputs.MASS]
+    cost, label = _in_millions(survey.numbers[outputs.INSPECTION_COST], "Inspection cost")
     front, good, many = survey.front or [], survey.acceptable, len(mass) > MOST_VECTORS
     axes.plot(mass[good], cost[good], "o", color=style.SKY, markersize=4, label="acceptable", rasterized=many)
     _cross_out(axes, mass, cost, survey.status)
     axes.plot(mass[front], cost[front], "o-", drawstyle="steps-post", color=style.BLUE, label="front")
     if (best := survey.best) is not None:
         axes.plot(mass[best], cost[best], linestyle="", label="best", zorder=5, **_BEST)
-    axes.set(xlabel="Mass (kg)", ylabel="Inspection cost")
+    axes.set(xlabel="Mass (kg)", ylabel=label)
     _legend(figure, axes)
 
 
@@ -116,6 +123,10 @@ def _values(survey: Survey, plane: Plane, name: str) -> tuple[FloatArray, float 
     return values, limit
 
 
+def _in_millions(values: FloatArray, label: str) -> tuple[FloatArray, str]:
+    return (values / 1e6, f"{label} (millions)") if np.nanmax(values) >= 1e6 else (values, label)
+
+
 def _colour_scale(values: FloatArray, name: str) -> tuple[Normalize, FloatArray]:
     """How values map to colours, and the levels of the contours."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
@@ -125,17 +136,22 @@ def _colour_scale(values: FloatArray, name: str) -> tuple[Normalize, FloatArray]
         norm: Normalize = LogNorm(min(low, high / 10), high)
         levels = np.asarray(LogLocator(numticks=12).tick_values(low, high))
     else:
-        norm, levels = Normalize(low, high), np.asarray(MaxNLocator(8).tick_values(low, high))
-    return norm, levels[(low * 1.001 < levels) & (levels < high / 1.001)]
+        norm, levels = Normalize(low, high), np.asarray(MaxNLocator(6).tick_values(low, high))
+    # A contour close to either extreme is a speck, and its label would sit under the star.
+    shares = np.asarray(norm(levels))
+    return norm, levels[(shares > 0.05) & (shares < 0.95) & (low < levels) & (levels < high)]
 
 
 def _contour(
     axes: Axes, x: FloatArray, y: FloatArray, values: FloatArray, levels: FloatArray, log: bool
 ) -> None:
     heights, at = (np.log(values), np.log(levels)) if log else (values, levels)
+    jump = max(np.nan_to_num(np.abs(np.diff(heights, axis=side))).max() for side in (0, 1))
+    if jump > 0.9 * (np.nanmax(heights) - np.nanmin(heights)):
+        return  # a cliff between two neighbours, where contours would be invention
     lines = axes.contour(x, y, heights, at, colors=style.INK, linewidths=0.7, linestyles="-")
     texts = {
-        height: re.sub(r"e\+?(-?)0?", r"e\1", f"{level:.5g}")
+        height: re.sub(r"e\+?(-?)0?", r"e\1", format(level, ".0e" if log else ".5g"))
         for height, level in zip(at, levels, strict=True)
     }
     axes.clabel(lines, fmt=texts, fontsize=8)

@@ -60,6 +60,9 @@ def _over_grid(survey: Survey, plane: Plane, name: str) -> Figure:
     if as_map:
         caption.append("Each cell is one computed point. Contours, where there are any, are interpolated.")
 
+    if name == survey.risk and _all_at_limit(survey, name):
+        caption.append("Every acceptable point lies just under the limit.")
+
     def draw(figure: "matplotlib.figure.Figure") -> None:
         from rbdo.studies.kinds.sweep import drawing
 
@@ -67,6 +70,12 @@ def _over_grid(survey: Survey, plane: Plane, name: str) -> Figure:
 
     stem = _FILE_NAMES.get(name, name) if name not in outputs.RISKS or name == survey.risk else name
     return Figure(stem, f"{label} against {keys}", draw, " ".join(caption))
+
+
+def _all_at_limit(survey: Survey, risk: str) -> bool:
+    """As happens when each point gets just the inspections that it needs."""
+    shares = (survey.numbers[risk] / survey.limit)[survey.acceptable]
+    return len(shares) > 1 and bool(((shares > 0.9) & (shares <= 1)).all())
 
 
 def _draw_front(survey: Survey, figure: "matplotlib.figure.Figure") -> None:

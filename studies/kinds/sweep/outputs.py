@@ -60,7 +60,8 @@ def outputs_of(row: Mapping[str, Any]) -> dict[str, Any]:
     outputs: dict[str, Any] = {}
     for key, value in result.items():
         if key == "inspection_times" and isinstance(value, list):
-            outputs[INSPECTIONS] = len(value)
+            outputs |= {INSPECTIONS: len(value), key: value}  # in one cell, since their number varies
+            continue
         if key == "intervals" and value:
             for name in ("pf", "exact_pf"):
                 risks = [interval.get(name) for interval in value]

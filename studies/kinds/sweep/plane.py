@@ -1,5 +1,6 @@
 """The part of a sweep that one picture can show: one or two of its keys, through the best point."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,7 +36,8 @@ class Scale:
 
     @property
     def label(self) -> str:
-        return f"{self.axis.key} ({self.axis.unit})" if self.axis.unit else self.axis.key
+        unit = re.sub(r"\^2$", "²", self.axis.unit)
+        return f"{self.axis.key} ({unit})" if unit else self.axis.key
 
     @property
     def logarithmic(self) -> bool:

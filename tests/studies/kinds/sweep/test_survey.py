@@ -73,13 +73,29 @@ def test_the_table_is_tidy():
     headings = [column.heading for column in found["points"].columns]
     assert headings == [
         *("t (mm)", "n", "status", "mass_kg", "cost.inspection", "cost.total", "inspections"),
-        *("worst_pf", "worst_exact_pf", "inspection_times[0]", "inspection_times[1]", "inspection_times[2]"),
+        *("inspection_times", "worst_pf", "worst_exact_pf"),
         "reason",
     ]
-    assert found["points"].rows[3] == [2, 6, "meets limit", 4, 10, 26, 1, 1e-9, 1e-8, 1000, None, None, ""]
-    assert found["points"].rows[-2] == [3, 4, "failed", *[None] * 9, "t is too thick."]
+    assert found["points"].rows[3] == [2, 6, "meets limit", 4, 10, 26, 1, [1000], 1e-9, 1e-8, ""]
+    assert found["points"].rows[-2] == [3, 4, "failed", *[None] * 7, "t is too thick."]
     assert [row[:3] for row in found["front"].rows] == [[2, 4, 3], [2, 6, 4], [3, 6, 9]]
     assert [row[:2] for row in found["best"].rows] == [[2, 6], [3, 6], [2, 4]]
+
+
+def test_a_list_of_numbers_gets_a_column_for_each_and_a_kind_without_risk_draws_what_varies():
+    rows = [{"result": {"psi": [1.0, 1.1 + n][: n + 1], "size": 2.0 * n, "warnings": []}} for n in range(3)]
+    survey = surveyed(rows, {"n": [1, 2, 3]})
+    (points,) = tables(survey, rows)
+    assert [column.label for column in points.columns] == [
+        "n",
+        "status",
+        "psi[0]",
+        "psi[1]",
+        "size",
+        "reason",
+    ]
+    assert points.rows[:2] == [[1, "done", 1.0, None, 0.0, ""], [2, "done", 1.0, 2.1, 2.0, ""]]
+    assert [figure.name for figure in figures(survey)] == ["size", "psi[1]"]
 
 
 def test_warnings_are_counted_and_not_repeated():
