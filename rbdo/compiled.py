@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import ParamSpec, TypeVar, cast
 
 import numba
@@ -26,11 +27,11 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def leaf(function: Callable[P, R]) -> Callable[P, R]:
-    """A kernel that neither creates nor returns an array, and so need not count references to its arguments.
+    """A small kernel for inner loops, inlined into its callers. It may neither create nor return an array.
 
-    In a small function that is called in an inner loop, the counting costs more than the work.
+    That spares it the counting of references to its arguments.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def thread_count() -> int:
@@ -45,10 +46,16 @@ def threaded_map(work: Callable[[T], R], blocks: Iterable[T]) -> list[R]:
     """Apply `work` to each block, in order.
 
     Callers cut their blocks without regard to the number of threads, so sums over them never depend on it.
+    `work` must not call this again.
     """
     blocks = list(blocks)
     threads = min(thread_count(), len(blocks))
     if threads <= 1:
         return [work(block) for block in blocks]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, blocks))
+    return list(_pool(os.getpid(), thread_count()).map(work, blocks))
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """One for each process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(threads)

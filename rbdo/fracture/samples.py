@@ -38,4 +38,10 @@ def values_at(panel: Panel, points: FloatArray) -> list[FloatArray]:
 
 
 def samples_at(panel: Panel, points: FloatArray) -> FloatArray:
-    return samples_of(panel, *values_at(panel, points)[1:])
+    """The initial size's column of `points` is not used."""
+    laws = enumerate(panel.variables[1:], 1)
+    values = [
+        law.from_normal(points[:, axis] if axis in panel.random else points[:1, axis]) for axis, law in laws
+    ]
+    samples = samples_of(panel, *values)
+    return samples if len(samples) == len(points) else np.repeat(samples, len(points), axis=0)

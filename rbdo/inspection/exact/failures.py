@@ -21,7 +21,7 @@ from rbdo.inspection.exact.renewals import add_first_finds, renew
 from rbdo.inspection.lookup import REACH, MissTable, missed_at
 
 _RECENT = 4  # a panel that has seen no more inspections than this always gets its own nodes
-_LOWEST_U = -6.5
+_MINOR = 7.0  # a term within this many e-folds of negligible gets longer strides
 _TAIL = 3e-5  # an integral over u stops when the rest of it is less than this share
 
 
@@ -53,13 +53,19 @@ def _unseen(
     last: int,
     low: float,
     high: float,
+    bound: float,
     negligible: float,
     gauss: FloatArray,
 ) -> float:
-    """The chance that panel i's crack lies between two values of u, and is missed at inspections i+1 to last."""
-    total, u = 0.0, max(low, _LOWEST_U)
+    """The chance that panel i's crack lies between two values of u, and is missed up to inspection `last`.
+
+    No crack there is missed more often than `bound`.
+    """
+    folds = math.log(bound / negligible)
+    total, u = 0.0, max(low, -math.sqrt(2 * folds))
+    haste = 1 + 2 * max(1 - (folds - 0.5 * max(low, 0.0) ** 2) / _MINOR, 0.0)
     while u < high:
-        length, height = min(_stride(u), high - u), 0.0
+        length, height = min(haste * _stride(u), high - u), 0.0
         for node in range(gauss.shape[1]):
             at = u + length * gauss[0, node]
             reserve, height = reserve_of(life, spans, count, sizes, blur, at), normal_density(at)
@@ -102,18 +108,18 @@ def _older_panels(
         bound *= missed_at(most_missed, threshold, smallest)
         if bound < negligible:
             break
-        if fits[i] == 0 or rate * (end - fitted[i]) < least_reserve:
+        if fits[i] * bound <= negligible or rate * (end - fitted[i]) < least_reserve:
             continue
         low = edge_of(life, spans, count, sizes, blur, rate * (end - fitted[i]))[0]
         if low > 1 and fits[i] * bound * normal_density(low) < negligible * low:
             continue
         high = edge_of(life, spans, count, sizes, blur, rate * (start - fitted[i]))[0]
-        if high <= _LOWEST_U:
+        if high <= -REACH:
             break
-        if last - i <= _RECENT or high - low > 0.5 * _stride(low) or high >= REACH:
+        if last - i <= _RECENT or high - low > 0.5 * _stride(low) or max(high, -low) >= REACH:
             total += fits[i] * _unseen(
                 life, spans, count, sizes, blur, rate, missed, threshold, fitted,
-                i, last, low, high, negligible, gauss,
+                i, last, low, high, bound, negligible / fits[i], gauss,
             )  # fmt: skip
             continue
         for node in range(gauss.shape[1]):

@@ -1,5 +1,6 @@
 """The renewal quadrature on one fixed set of nodes, which makes it a smooth function of the design."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -19,9 +20,11 @@ from rbdo.inspection.plan import Inspection
 
 SMALLEST_PF = 1e-12  # the relative tolerance holds down to this; below it, the same absolute error does
 
-_DROPPED = 1e-3  # of a probability, at the very most, is lost by skipping negligible samples
-_BLOCK_WORK = 200_000  # samples × pairs of inspections in one call of a kernel
+# Skipped terms cannot add up to more than this share of a probability at level 0, and in practice make a
+# thousandth of that. It halves with each level, so the estimate of error includes it.
+_DROPPED = 0.3
 _LEAST_BLUR = 1e-9
+_LEAST_BLOCK, _MOST_BLOCK = 10_000, 400_000  # samples × pairs of inspections, in one call of a kernel
 
 
 class Estimate(NamedTuple):
@@ -30,129 +33,138 @@ class Estimate(NamedTuple):
     standard_error: FloatArray  # [window]; zero on a grid
 
 
+class _Nodes(NamedTuple):
+    rule: rules.Rule
+    samples: FloatArray
+    load_places: FloatArray  # where each lies among the rows of `RiskQuadrature.fits`
+
+
 @dataclass(frozen=True, eq=False)
 class RiskQuadrature:
-    """Failure and replacement probabilities of one panel, for any design and schedule."""
+    """Failure and replacement probabilities of one panel, for any design and schedule.
+
+    Windows before the first inspection are stage 0, and the rest stage 1. Each stage has its own nodes.
+    """
 
     panel: Panel
     inspection: Inspection
     level: int
-    resolved_pf: float | FloatArray = (
-        SMALLEST_PF  # for each window or all: work is saved on what is far smaller
-    )
-    centres: FloatArray | None = field(default=None, repr=False)  # of the importance density, if sampled
+    resolved_pf: float | FloatArray = SMALLEST_PF  # of each window, or all; far smaller terms are skipped
+    foci: tuple[rules.Focus | None, ...] = field(default=(None, None), repr=False)  # by stage, if sampled
     seed: int = 0
+    _made: dict[int, _Nodes] = field(default_factory=dict, init=False, repr=False)
 
     def __call__(self, sized: SizedPanel, times: FloatArray, ends: FloatArray) -> Estimate:
         """For inspections at `times`, and windows that run between `ends`. Each time must be an end."""
         fits = self.fits(sized, times)
-        starts = np.append(0.0, ends[:-1])
-        parts = self.by_replicate(sized, times, starts, ends, fits)
+        parts = self.by_replicate(sized, times, np.append(0.0, ends[:-1]), ends, fits)
         error = parts.std(axis=0, ddof=1) * np.sqrt(len(parts)) if len(parts) > 1 else np.zeros(len(ends))
         return Estimate(parts.sum(axis=0), (self._load_weights @ fits)[1:], error)
 
     def resolving(self, pf: float | FloatArray) -> "RiskQuadrature":
         return replace(self, resolved_pf=np.maximum(pf, SMALLEST_PF))
 
+    @property
+    def points(self) -> int:
+        """How many there are in the last stage used."""
+        return len(self._made[max(self._made)].samples)
+
+    def refocused(self, sized: SizedPanel, times: FloatArray, ends: FloatArray) -> "RiskQuadrature":
+        """With its importance densities moved to where this design fails; every window counts equally."""
+        fits, foci = self.fits(sized, times), list(self.foci)
+        for stage, windows, resolved in self._stages(times, np.append(0.0, ends[:-1]), ends):
+            shares = self._failures(sized, times, fits, stage, windows, (1 / resolved).__rmatmul__)
+            points = self._nodes(stage).rule.points[:, rules.outer_axes(self.panel)]
+            foci[stage] = rules.Focus.of(points, np.concatenate(shares)) or foci[stage]
+        return replace(self, foci=tuple(foci))
+
     def fits(self, sized: SizedPanel, times: FloatArray) -> FloatArray:
         """[load, k]: the chance that a panel is fitted at the start of service, then at each inspection."""
-        if not len(times):
-            return np.ones((len(self._bulk[1]), 1))
         (materials, loads), (curves, constants) = self._bulk, sized.section
+        if not len(times):
+            return np.ones((len(loads), 1))
         samples = self._bulk_samples.reshape(len(materials.weights), len(loads), -1)
-        blurs = self._blurs(sized, self._bulk_points, materials.borrowed).reshape(samples.shape[:2])
+        blurs = _blurs(sized, self._bulk_points, materials.borrowed).reshape(samples.shape[:2])
+        shared = self._sizes, miss_table(self.inspection), np.append(0.0, times), self._cells
         generations = 1 if self.inspection.replacement == "never-fails" else len(times)
+        keeps_material = self.inspection.replacement == "same-material"
 
         def of_loads(block: slice) -> FloatArray:
-            return fits_by_load(
-                curves[0],
-                constants[0],
-                np.ascontiguousarray(samples[:, block]).reshape(-1, samples.shape[2]),
+            own = (
+                samples[:, block].reshape(-1, samples.shape[2]).copy(),
                 materials.weights,
-                blurs[:, block].ravel(),
-                self._sizes,
-                miss_table(self.inspection),
-                np.append(0.0, times),
-                self._cells,
-                generations,
-                self.inspection.replacement == "same-material",
+                blurs[:, block].flatten(),
             )
+            return fits_by_load(curves[0], constants[0], *own, *shared, generations, keeps_material)
 
-        step = max(1, _BLOCK_WORK // (4 * len(materials.weights) * len(times) ** 2))
-        return np.vstack(threaded_map(of_loads, [slice(k, k + step) for k in range(0, len(loads), step)]))
+        work = 6 * len(materials.weights) * len(times) * (len(times) + 2)
+        return np.vstack(threaded_map(of_loads, _blocks(0, len(loads), work, parts=2)))
 
     def by_replicate(
         self, sized: SizedPanel, times: FloatArray, starts: FloatArray, ends: FloatArray, fits: FloatArray
     ) -> FloatArray:
         """[replicate, window]: each independent part's share of the chance of failing in each window."""
-        sums = self._failures(sized, times, starts, ends, fits, None)
-        return np.asarray(np.reshape(sums, (self.rule.replicates, -1, len(ends))).sum(axis=1))
+        columns = []
+        for stage, windows, _ in self._stages(times, starts, ends):
+            sums = self._failures(sized, times, fits, stage, windows, lambda failures: failures.sum(axis=0))
+            columns.append(
+                np.reshape(sums, (self._nodes(stage).rule.replicates, -1, len(windows.ends))).sum(axis=1)
+            )
+        return np.hstack(columns)
 
-    def shares(self, sized: SizedPanel, times: FloatArray, ends: FloatArray, pf: FloatArray) -> FloatArray:
-        """How much each of the rule's points adds to the windows' probabilities, each relative to `pf`."""
-        starts = np.append(0.0, ends[:-1])
-        return np.concatenate(self._failures(sized, times, starts, ends, self.fits(sized, times), 1 / pf))
+    def _stages(
+        self, times: FloatArray, starts: FloatArray, ends: FloatArray
+    ) -> list[tuple[int, Windows, FloatArray]]:
+        inspections = np.searchsorted(times, starts, side="right")
+        resolved, stages = np.broadcast_to(self.resolved_pf, ends.shape), []
+        for stage, own in enumerate((inspections == 0, inspections > 0)):
+            if own.any():
+                terms = len(self._nodes(stage).samples) * (inspections[own] + 1)
+                negligible = resolved[own] * _DROPPED * 2.0 ** -max(self.level, 0) / terms
+                stages.append(
+                    (stage, Windows(starts[own], ends[own], inspections[own], negligible), resolved[own])
+                )
+        return stages
 
     def _failures(
         self,
         sized: SizedPanel,
         times: FloatArray,
-        starts: FloatArray,
-        ends: FloatArray,
         fits: FloatArray,
-        window_weights: FloatArray | None,
+        stage: int,
+        windows: Windows,
+        reduce: Callable[[FloatArray], FloatArray],
     ) -> list[FloatArray]:
-        """Block by block: the sum over samples for each window, or a weighted sum over windows for each sample."""
-        rule, (curves, constants) = self.rule, sized.section
-        negligible = (
-            np.broadcast_to(self.resolved_pf, ends.shape) * _DROPPED / len(rule.weights) / (len(times) + 1)
-        )
-        windows = Windows(starts, ends, np.searchsorted(times, starts, side="right"), negligible)
-        if self.inspection.replacement == "never-fails":
-            fits = np.eye(1, len(times) + 1)
-        elif self.inspection.replacement == "same-material" and len(times):
+        """What `reduce` makes of the weighted failures[sample, window] of each block of samples."""
+        (rule, samples, places), (curves, constants) = self._nodes(stage), sized.section
+        fitted = np.append(0.0, times)[: windows.inspections[-1] + 1]
+        if stage == 0 or self.inspection.replacement == "never-fails":
+            fits = np.eye(1, len(fitted))
+        elif self.inspection.replacement == "same-material":
             fits = fits[:0]
+        shared = self._sizes, miss_table(self.inspection), fitted, windows, fits
+        cells, gauss = self._cells, rules.gauss_rule(min(max(4 + self.level // 2, 3), 12))
 
         def of_samples(block: slice) -> FloatArray:
-            failures = weighted_failures(
-                curves[0],
-                constants[0],
-                self._samples[block],
-                rule.weights[block],
-                self._blurs(sized, rule.points[block], rule.borrowed),
-                self._sizes,
-                miss_table(self.inspection),
-                np.append(0.0, times),
-                windows,
-                fits,
-                self._load_places[block],
-                self._cells,
-                self._gauss,
+            own = samples[block], rule.weights[block], _blurs(sized, rule.points[block], rule.borrowed)
+            return reduce(
+                weighted_failures(curves[0], constants[0], *own, *shared, places[block], cells, gauss)
             )
-            return np.asarray(failures.sum(axis=0) if window_weights is None else failures @ window_weights)
 
-        part = len(rule.weights) // rule.replicates
-        step = max(16, _BLOCK_WORK // (len(ends) * (len(times) + 4)))
-        firsts = [
-            (first, first + k) for first in range(0, len(rule.weights), part) for k in range(0, part, step)
-        ]
-        blocks = [slice(start, min(start + step, first + part)) for first, start in firsts]
-        return threaded_map(of_samples, blocks)
-
-    def _blurs(self, sized: SizedPanel, points: FloatArray, borrowed: float) -> FloatArray:
-        if not borrowed:
-            return np.zeros(len(points))
-        return np.asarray(np.maximum(borrowed * life_scatter(sized, points), _LEAST_BLUR))
-
-    @cached_property
-    def rule(self) -> rules.Rule:
-        return rules.tail_rule(
-            self.panel, self.level, float(np.min(self.resolved_pf)), self.centres, self.seed
+        size, work = len(samples) // rule.replicates, len(windows.ends) * (len(fitted) + 2 * stage)
+        firsts = range(0, len(samples), size)
+        return threaded_map(
+            of_samples, [block for first in firsts for block in _blocks(first, size, work, parts=12)]
         )
 
-    @cached_property
-    def _samples(self) -> FloatArray:
-        return samples_at(self.panel, self.rule.points)
+    def _nodes(self, stage: int) -> _Nodes:
+        if stage not in self._made:
+            smallest, (materials, loads) = float(np.min(self.resolved_pf)), self._bulk
+            rule = rules.tail_rule(self.panel, self.level, smallest, self.foci[stage], self.seed, stage == 0)
+            load = rule.points[:, LOAD] / np.sqrt(1 - materials.borrowed**2)
+            places = np.asarray(np.interp(load, loads, np.arange(float(len(loads)))))
+            self._made[stage] = _Nodes(rule, samples_at(self.panel, rule.points), places)
+        return self._made[stage]
 
     @cached_property
     def _bulk(self) -> tuple[rules.Rule, FloatArray]:
@@ -175,13 +187,6 @@ class RiskQuadrature:
         return np.asarray(weights / weights.sum())
 
     @cached_property
-    def _load_places(self) -> FloatArray:
-        """Where each of the rule's points lies among the rows of `fits`."""
-        materials, loads = self._bulk
-        scaled = self.rule.points[:, LOAD] / np.sqrt(1 - materials.borrowed**2)
-        return np.asarray(np.interp(scaled, loads, np.arange(float(len(loads)))))
-
-    @cached_property
     def _sizes(self) -> FloatArray:
         return ln_quantiles(self.panel.initial_size)
 
@@ -189,6 +194,15 @@ class RiskQuadrature:
     def _cells(self) -> FloatArray:
         return rules.size_cells(self.panel, self.level, rough=len(miss_table(self.inspection).ln_kinks) > 0)
 
-    @cached_property
-    def _gauss(self) -> FloatArray:
-        return rules.gauss_rule(min(4 + (self.level + 1) // 2, 12))
+
+def _blurs(sized: SizedPanel, points: FloatArray, borrowed: float) -> FloatArray:
+    if not borrowed:
+        return np.zeros(len(points))
+    return np.asarray(np.maximum(borrowed * life_scatter(sized, points), _LEAST_BLUR))
+
+
+def _blocks(first: int, count: int, work_each: int, parts: int) -> list[slice]:
+    """About so many equal parts of a range, where that leaves each a sensible amount of work."""
+    work = min(max(count * work_each / parts, _LEAST_BLOCK), _MOST_BLOCK)
+    step = -int(-work // work_each)
+    return [slice(first + k, first + min(k + step, count)) for k in range(0, count, step)]

@@ -67,7 +67,7 @@ def exact_risk(
     estimates: list[Estimate] = []
     while True:
         estimates.append(quadrature(sized, times, ends))
-        latest, points = estimates[-1], len(quadrature.rule.weights)
+        latest, points = estimates[-1], quadrature.points
         if len(estimates) >= 3:
             error = np.maximum(
                 _change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error
@@ -96,13 +96,11 @@ def adapted_quadrature(
 ) -> RiskQuadrature:
     """The coarsest level, after a pilot run has shown how large the probabilities are and where they lie."""
     ends, sampled = np.append(times, life), rules.is_sampled(sized.panel)
-    quadrature = RiskQuadrature(sized.panel, inspection, 1 if sampled else -2, seed=seed)
+    quadrature = RiskQuadrature(sized.panel, inspection, 1 if sampled else -3, seed=seed)
     for _ in range(2 if sampled else 1):
-        pf = np.maximum(quadrature(sized, times, ends).pf, SMALLEST_PF)
-        centres = None
-        if sampled and (shares := quadrature.shares(sized, times, ends, pf)).any():
-            centres = rules.choose_centres(quadrature.rule.points, shares)
-        quadrature = replace(quadrature, resolved_pf=pf, centres=centres)
+        quadrature = quadrature.resolving(quadrature(sized, times, ends).pf)
+        if sampled:
+            quadrature = replace(quadrature.refocused(sized, times, ends), level=0)
     return replace(quadrature, level=0)
 
 
@@ -118,8 +116,9 @@ def risk_curve(
     ends = np.concatenate([np.linspace(*bounds[k : k + 2], count + 1)[1:] for k, count in enumerate(counts)])
     resolved = np.maximum(np.repeat(risk.pf, counts), SMALLEST_PF)
     coarse = replace(risk.quadrature, level=max(risk.quadrature.level - 2, 0), resolved_pf=resolved)
-    shape = coarse(sized, times, ends).pf + 1e-300
-    return ends, shape * np.repeat(risk.pf / np.add.reduceat(shape, np.cumsum(counts) - counts), counts)
+    shape, lasts = coarse(sized, times, ends).pf, np.cumsum(counts) - 1
+    shape[lasts[np.add.reduceat(shape, lasts + 1 - counts) == 0]] = 1.0  # too small for the coarse one to see
+    return ends, shape * np.repeat(risk.pf / np.add.reduceat(shape, lasts + 1 - counts), counts)
 
 
 @dataclass(frozen=True)
@@ -173,7 +172,7 @@ def search_quadrature(
     if rules.is_sampled(sized.panel):
         quadrature = adapted_quadrature(sized, method.inspection, times, service.life, method.seed)
     else:
-        quadrature = RiskQuadrature(sized.panel, method.inspection, max(3 - 2 * len(times), 0))
+        quadrature = RiskQuadrature(sized.panel, method.inspection, 0 if len(times) else 2)
     quadrature = quadrature.resolving(10 * service.max_pf)
     ends = np.append(times, service.life)
     pf = quadrature(sized, times, ends).pf if thorough else ends

@@ -6,6 +6,7 @@ shares no points with it, so that the change between levels measures the error.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from rbdo.arrays import FloatArray
 from rbdo.fracture.panel import EXPONENT, INITIAL_SIZE, LOAD, VARIABLES, Panel
 
 REPLICATES = 8
-CENTRES = 56  # of an importance density; eight more shares of its 64 cover the whole space
-_WIDE_SHARES, _WIDE_STD, _CENTRE_STD = 8, 2.6, 0.85
+# An importance density has three normal parts: two around the focus, and a wide one around the origin.
+_FOCUS_SPREADS, _WIDE_STD, _PART_SIZES = (1.2, 2.2), 2.6, (8, 1, 1)
+_LEAST_VARIANCE = 0.1
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -27,6 +29,23 @@ class Rule(NamedTuple):
     # deviation is then taken from the points, and integrated exactly along the gradient of life instead.
     borrowed: float = 0.0
     replicates: int = 1  # equal, independent parts, each a rule of its own
+
+
+class Focus(NamedTuple):
+    """Where failures lie, on the outer axes."""
+
+    mean: FloatArray
+    root: FloatArray  # of the covariance, with its longest axis first
+
+    @classmethod
+    def of(cls, points: FloatArray, shares: FloatArray) -> "Focus | None":
+        if not shares.any():
+            return None
+        mean = np.average(points, axis=0, weights=shares)
+        variances, axes = np.linalg.eigh(
+            (points - mean).T @ (shares[:, None] * (points - mean)) / shares.sum()
+        )
+        return cls(mean, (axes * np.sqrt(variances + _LEAST_VARIANCE))[:, ::-1])
 
 
 def outer_axes(panel: Panel) -> list[int]:
@@ -73,37 +92,46 @@ def _sobol(dimensions: int, count: int, seed: Sequence[int]) -> FloatArray:
     return np.asarray(uniform + 2.0**-31)  # off the generator's grid, which holds zero
 
 
-def _importance_rule(axes: Sequence[int], level: int, centres: FloatArray | None, seed: int) -> Rule:
-    """Scrambled Sobol points from normal densities around the centres, or from one wide density."""
-    count = 2 ** (9 + level)
-    uniform = np.vstack([_sobol(len(axes) + 1, count, (seed, level, part)) for part in range(REPLICATES)])
-    near = np.empty((0, len(axes))) if centres is None else centres[:, axes]
-    means = np.vstack([near, np.zeros((_WIDE_SHARES, len(axes)))])
-    stds = np.append(np.full(len(near), _CENTRE_STD), np.full(_WIDE_SHARES, _WIDE_STD))
-    chosen = (uniform[:, 0] * len(means)).astype(int)
-    coordinates = means[chosen] + stds[chosen, None] * ndtri(uniform[:, 1:])
-    squared = np.sum(coordinates**2, axis=1)
-    density = _WIDE_SHARES * np.exp(-0.5 * squared / _WIDE_STD**2) / _WIDE_STD ** len(axes)
-    for mean in near:
-        distance = squared - 2 * coordinates @ mean + mean @ mean
-        density += np.exp(-0.5 * distance / _CENTRE_STD**2) / _CENTRE_STD ** len(axes)
+def _importance_rule(axes: Sequence[int], level: int, focus: Focus | None, seed: int) -> Rule:
+    """Scrambled Sobol points, each part of the density with a sequence of its own."""
+    wide = Focus(np.zeros(len(axes)), _WIDE_STD * np.eye(len(axes)))
+    parts = [Focus(focus.mean, spread * focus.root) if focus else wide for spread in _FOCUS_SPREADS] + [wide]
+    counts = [size * 2 ** (6 + level) for size in _PART_SIZES]
+    coordinates = np.vstack(
+        [
+            part.mean + ndtri(_sobol(len(axes), count, (seed, level, replicate, k))) @ part.root.T
+            for replicate in range(REPLICATES)
+            for k, (part, count) in enumerate(zip(parts, counts, strict=True))
+        ]
+    )
+    density = np.zeros(len(coordinates))
+    for part, count in zip(parts, counts, strict=True):
+        standard = (coordinates - part.mean) @ np.linalg.inv(part.root).T
+        density += (
+            REPLICATES * count * np.exp(-0.5 * np.sum(standard**2, axis=1)) / abs(np.linalg.det(part.root))
+        )
     points = np.zeros((len(coordinates), len(VARIABLES)))
     points[:, axes] = coordinates
-    weights = np.exp(-0.5 * squared) * len(means) / (density * len(points))
-    return Rule(points, weights, replicates=REPLICATES)
+    return Rule(points, np.exp(-0.5 * np.sum(coordinates**2, axis=1)) / density, replicates=REPLICATES)
 
 
-def tail_rule(panel: Panel, level: int, smallest_pf: float, centres: FloatArray | None, seed: int) -> Rule:
-    """For failure probabilities down to `smallest_pf`. Each level has about twice the points of the last."""
-    axes = outer_axes(panel)
+def tail_rule(
+    panel: Panel, level: int, smallest_pf: float, focus: Focus | None, seed: int, uninspected: bool
+) -> Rule:
+    """For failure probabilities down to `smallest_pf`. Each level has about twice the points of the last.
+
+    Failure before the first inspection has the sharpest edge and is the cheapest to evaluate, so it gets
+    more points.
+    """
+    axes, level = outer_axes(panel), level + (2 if uninspected else 0)
     if is_sampled(panel):
-        rule, step = _importance_rule(axes, level, centres, seed), 0.2 * 2 ** (-level / len(axes))
+        rule, step = _importance_rule(axes, level, focus, seed), 0.25 * 2 ** (-level / len(axes))
     else:
         step = (0.42 * 2 ** (-level / 2) if len(axes) == 2 else 0.03 * 2.0**-level) / (1 + _fixed_size(panel))
-        steps = [step if axis == EXPONENT else 0.7 * step for axis in axes]
-        rule = lattice(
-            axes, steps, math.sqrt(-2 * math.log(1e-4 * smallest_pf)), _GOLDEN * (level + 1) % 1 - 0.5
-        )
+        aspect = 1.25 if uninspected else 0.92
+        steps = [step * aspect if axis == EXPONENT else step / aspect for axis in axes]
+        reach = math.sqrt(-2 * math.log(1e-4 * min(smallest_pf, 1e-3)))
+        rule = lattice(axes, steps, reach, _GOLDEN * (level + 1) % 1 - 0.5)
     return _borrow(panel, rule, 0.35 * step)
 
 
@@ -120,37 +148,30 @@ def bulk_rule(panel: Panel, level: int, seed: int = 0) -> tuple[Rule, FloatArray
     """
     axes = [axis for axis in outer_axes(panel) if axis != LOAD]
     fineness = 2 ** (-level / 2)
-    step = 0.5 * fineness / (1 + 2 * _fixed_size(panel))
+    step = 0.42 * fineness / (1 + 2 * _fixed_size(panel))
     if len(axes) > 1:
         points = np.zeros((2 ** (7 + (level + 1) // 2 + _fixed_size(panel)), len(VARIABLES)))
         points[:, axes] = ndtri(_sobol(len(axes), len(points), (seed, level, REPLICATES)))
         materials = Rule(points, np.full(len(points), 1 / len(points)))
     else:
         materials = lattice(axes, [step], 4.8, _GOLDEN * level % 1 - 0.5)
-    load_step = 1.4 * fineness**0.5 if axes else 0.5 * step
-    loads = _line(load_step, 6.5, 0.0) if LOAD in panel.random else np.zeros(1)
+    load = panel.load.magnitude
+    load_step = fineness**0.5 * max(1.9 - 4 * load.std / load.mean, 0.7) if axes else 0.5 * step
+    loads = _line(load_step, 6.0, 0.0) if LOAD in panel.random else np.zeros(1)
     return _borrow(panel, materials, 0.2 * step), loads
 
 
 def size_cells(panel: Panel, level: int, rough: bool) -> FloatArray:
     """Centres and probabilities of cells in the initial size's u; narrower for a rough detection curve."""
-    step = 0.8 * 2 ** (-level / 2) / (1 + rough) / (1 if outer_axes(panel) else 8)
+    step = 0.4 * 2 ** (-level / 2) if rough else 0.8 * 2 ** (-level / 3)
+    step /= 1 if outer_axes(panel) else 8
     centres = _line(max(step, 0.8) if _fixed_size(panel) else max(step, 0.01), 4.4, 0.0)
     weights = np.exp(-0.5 * centres**2)
     return np.array([centres, weights / weights.sum()])
 
 
+@cache
 def gauss_rule(order: int) -> FloatArray:
     """Nodes and weights on (0, 1)."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
     return np.array([0.5 * (nodes + 1), 0.5 * weights])
-
-
-def choose_centres(points: FloatArray, shares: FloatArray) -> FloatArray:
-    """Centres for an importance density, drawn systematically in proportion to each point's share of risk."""
-    # Order the points along their main direction, so that equal steps of share spread over all the regions.
-    offsets = points - np.average(points, axis=0, weights=shares)
-    direction = np.linalg.eigh(offsets.T @ (shares[:, None] * offsets))[1][:, -1]
-    order = np.argsort(offsets @ direction, kind="stable")
-    cumulative = np.cumsum(shares[order])
-    return points[order[np.searchsorted(cumulative, (np.arange(CENTRES) + 0.5) / CENTRES * cumulative[-1])]]
