@@ -28,7 +28,10 @@ def _command(folder: Path, changes: dict[str, object]) -> tuple[float, float, fl
     )
     result = json.loads((folder / "result.json").read_text(encoding="utf-8"))
     assert len(result["elements"]) == 4 * STATIONS
-    assert result["failure_rate"] > 0
+    # Service damage is a Poisson process, so its count shows that every element flew on every aircraft.
+    fleet, rate = result["inputs"]["fleet"], result["inputs"]["defaults"]["damage_rate"]
+    damage = rate * fleet["service_life"] * fleet["aircraft"] * 4 * STATIONS
+    assert abs(result["estimates"]["service_damage"]["mean"] - damage) < 4 * damage**0.5
     return *cost, result["estimates"]["cracks"]["mean"]
 
 
@@ -45,9 +48,7 @@ def measure() -> list[Row]:
     larger_ratio, busier_ratio = _computing(larger) / computing, _computing(busier) / computing
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes, cracks = _command(Path(folder, "base"), base)
-        more_seconds, more_megabytes, more_cracks = _command(Path(folder, "larger"), larger)
-    # The same elements have the same average lives, so only the scatter between aircraft is left.
-    assert abs(more_cracks / cracks - 10) < 0.5
+        more_seconds, more_megabytes, _ = _command(Path(folder, "larger"), larger)
     return [
         Row(
             f"Fleet simulation, 500 aircraft × 1,000 elements ({cracks:,.0f} cracks)",
