@@ -101,7 +101,7 @@ class TabulatedExceedance:
         levels, ln_rates = np.array(self.stresses), np.log(self.per_hour)
         row = np.clip(np.searchsorted(levels, stress) - 1, 0, len(levels) - 2)
         ln_rate = ln_rates[row] + (np.diff(ln_rates) / np.diff(levels))[row] * (stress - levels[row])
-        return np.asarray(np.exp(np.minimum(ln_rate, max(math.log(BROKEN), ln_rates[0]))))
+        return np.asarray(np.exp(np.minimum(ln_rate, math.log(BROKEN))))
 
     def failure_rate(self, strength: Distribution, share: Floats = 1.0) -> FloatArray:
         """Failures per hour of a part that keeps `share` of a random strength, averaged over it."""
@@ -143,6 +143,5 @@ class Cracking:
     def hazard(self, share: FloatArray) -> FloatArray:
         """Failures per hour with this share of the strength left, averaged over the ultimate strength."""
         standing = share > 1e-9
-        return np.where(
-            standing, self.loads.failure_rate(self.ultimate, np.where(standing, share, 1.0)), BROKEN
-        )
+        rate = self.loads.failure_rate(self.ultimate, np.where(standing, share, 1.0))
+        return np.where(standing, np.minimum(rate, BROKEN), BROKEN)

@@ -21,7 +21,7 @@ from rbdo.fleet.simulation.state import (
 )
 from rbdo.fleet.simulation.streams import CRACK_LOAD, DETECTION, GROWTH_RATE, INTACT_LOAD, draw, exponential
 
-_SLOWEST = 1e-9  # of the average growth rate; a crack that stood still could not be read by its age
+_SLOWEST, _FASTEST = 1e-9, 1e4  # times the average growth rate; between them, ages stay within the curve
 
 
 @rule
@@ -53,7 +53,7 @@ def start_defect(run: Run, plane: Record, defect: int, pace: float, now: float) 
 @rule
 def start_crack(run: Run, plane: Record, now: float) -> None:
     """Each crack has its own growth rate, which fixes when it reaches the fail-safe strength."""
-    pace = max(draw(run, plane.key, GROWTH_RATE, plane.installs), _SLOWEST)
+    pace = min(max(draw(run, plane.key, GROWTH_RATE, plane.installs), _SLOWEST), _FASTEST)
     plane.at[CRACKS] = NEVER
     plane.at[FAIL_SAFE] = now + run.element.fail_safe_age / pace
     plane.at[BREAKS] = now + hours_to_failure(run, plane, pace)
@@ -73,6 +73,8 @@ def reach_fail_safe(run: Run, plane: Record, now: float) -> None:
 def _end_crack(run: Run, plane: Record, fate: int, now: float) -> None:
     """Book the hazard that the crack ran up, whether or not it came to a failure (Section V)."""
     added = reading(run, plane, CRACK, EXTRA_HAZARD, now) / plane.pace[CRACK]
+    if now >= plane.at[BREAKS]:  # known exactly, even if it all came in an instant too short for the clock
+        added = exponential(plane.key, CRACK_LOAD, plane.installs)
     run.fleet.crack_hazard += added
     if fate == Fate.RETIRED.value:
         run.fleet.cracks_retired += 1

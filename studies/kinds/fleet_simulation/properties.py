@@ -89,8 +89,8 @@ class Properties(Section):
     def over(self, base: "Properties") -> "Properties":
         """`base`, with the keys that were written here in place of its own."""
         written = {key: getattr(self, key) for key in self.model_fields_set if key in Properties.model_fields}
-        if written.keys() & {"growth_hours", "initial_crack", "final_crack"}:
-            written["growth_curve"] = None
+        if written.keys() & {"initial_crack", "final_crack", "growth_hours", "growth_exponent"}:
+            written.setdefault("growth_curve", None)
         return base.model_copy(update=written)
 
     def element(self, name: str) -> Element:

@@ -49,6 +49,7 @@ def _growth_curve(value: Any, info: ValidationInfo) -> TabulatedGrowth:
     points = read_points(spec, "size", "hours", info.context or Source())
     points.require(points.x > 0, "the size must be above zero. Start at the length of a new crack.")
     points.require(np.diff(points.y, prepend=-np.inf) > 0, "the hours must rise with the size.")
+    points.require(points.y - points.y[0] <= 1e9, "the hours are more than the limit of 1e9 after the first.")
     return TabulatedGrowth(tuple(points.x.tolist()), tuple(points.y.tolist()))
 
 

@@ -56,6 +56,8 @@ def _listed(
 def gather(defaults: Properties, types: Mapping[str, ElementType], rows: Sequence[Row]) -> list[Station]:
     if sum(len(section.stations) or 1 for section in types.values()) + len(rows) > MOST_ELEMENTS:
         raise InputError(f"has more than the limit of {MOST_ELEMENTS:,} elements. Sample them.", key="types")
+    if any('"' in name for name in types):
+        raise InputError("has a name with a double quote in it. Leave the quote out.", key="types")
     listed = list(_listed(defaults, types, rows))
     if not listed:
         raise InputError("is missing. Add [types.NAME] with its stations, or a [table] of them.", key="types")

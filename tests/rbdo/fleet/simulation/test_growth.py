@@ -111,3 +111,13 @@ def test_a_load_table_is_averaged_over_the_strength():
     expected = integrate.quad(integrand, 40, 160, points=[50 / 0.55])[0]
     # The rule's nodes do not meet the table's kink.
     assert loads.failure_rate(Normal(100, 6), 0.55) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("pace", [1.0, 1e300])
+def test_the_hazard_of_a_sudden_break_is_not_lost(plain, pace):
+    cracking = plain.cracking(residual=TabulatedStrength((0.101,), (0.0,)))
+    totals = plain.run(
+        plain.element(1000, cracking=cracking, growth_scatter=Fixed(pace)), Fleet(10_000, 2e4)
+    ).totals
+    assert totals.failures == 10_000
+    assert totals.hazard == pytest.approx(10_000, abs=400)

@@ -71,6 +71,7 @@ def test_an_alternative_gives_only_what_differs(small_study):
         ({"alternative.sampeling": 1}, "Did you mean sampling?"),
         ({"alternative": 3}, "alternative = 3 must be a table"),
         ({"types": None}, "types is missing"),
+        ({"types": {'6" rib': {}}}, "Leave the quote out"),
         ({"types.FUS-STR-TOP.predicted_life": None}, "types.FUS-STR-TOP has no predicted_life"),
         ({"types.FUS-STR-TOP.stations": [1, "1"]}, '"FUS-STR-TOP-1" 2 times'),
         ({"types.FUS-STR-TOP.population": 2}, "types.FUS-STR-TOP.population = 2 must be 6 or more"),
