@@ -1,0 +1,91 @@
+"""The latest schedule: Kale et al.'s tables by their method, and the limit kept by the exact one."""
+
+import numpy as np
+import pytest
+
+from rbdo.fracture import Design
+from rbdo.inspection import Exact, FormUpdate, Inspection, PalmbergDetection, Service, exact_risk
+from rbdo.inspection.schedule import index_of, latest_schedule
+
+PLAIN = Design(2e-3)
+
+
+def test_kale_table_3(kale_panel, kale_inspection):
+    panel, service = kale_panel(), Service(40_000, 1e-7)
+    method, sized = FormUpdate.direct(panel, kale_inspection), panel.sized(PLAIN)
+    times, problem = method.latest(sized, service)
+    risk = method.risk(sized, times, service)
+    assert (problem, risk.converged) == (None, True)
+    assert times[0] == pytest.approx(9288, abs=10)  # the paper's search stops within a few flights
+    # Its later times rest on moments from 50,000 samples.
+    assert times == pytest.approx([9288, 15540, 20741, 26223, 31649, 37100], rel=0.01)
+    cracks = [interval.crack for interval in risk.intervals[1:]]
+    assert [1e3 * c.mean for c in cracks] == pytest.approx(
+        [0.300, 0.326, 0.335, 0.342, 0.345, 0.347], rel=0.01
+    )
+    assert [c.std / c.mean for c in cracks] == pytest.approx([0.86, 0.90, 0.87, 0.87, 0.86, 0.86], rel=0.02)
+    assert risk.pf.max() <= 1e-7
+    assert risk.pf[:-1].min() > 0.99e-7
+
+
+@pytest.mark.parametrize(
+    ("max_pf", "expected"), [(1e-6, [9908, 16298, 22914, 29470, 36020]), (1e-4, [11664, 22709, 32653])]
+)
+def test_kale_tables_b3_and_b4_with_a_detection_exponent_of_two(kale_panel, max_pf, expected):
+    method = FormUpdate.direct(kale_panel(), Inspection(PalmbergDetection(0.63e-3, 2)))
+    assert method.latest(kale_panel().sized(PLAIN), Service(40_000, max_pf)).times == pytest.approx(
+        expected, rel=0.025
+    )
+
+
+@pytest.mark.parametrize(
+    ("max_pf", "policy"), [(1e-7, "new-panel"), (1e-3, "same-material"), (1e-11, "never-fails")]
+)
+def test_the_exact_schedule_keeps_the_limit_with_little_to_spare(kale_panel, kale_inspection, max_pf, policy):
+    sized, inspection = kale_panel().sized(Design(2.3e-3)), Inspection(kale_inspection.detection, 0.0, policy)
+    times, problem = Exact(inspection).latest(sized, Service(40_000, max_pf))
+    risk = exact_risk(sized, inspection, times, 40_000)
+    assert problem is None
+    assert np.all(times == np.round(times))
+    assert risk.meets(max_pf)
+    assert risk.pf[:-1].min() > 0.97 * max_pf
+
+
+def steady(times):
+    """The limit of 1e-3 is reached after 1000.5 flights, in every interval."""
+    return lambda length: float(index_of(1e-3)) + 1 - length / 1000.5
+
+
+@pytest.mark.parametrize(
+    ("service", "expected"),
+    [
+        (Service(900, 1e-3), []),
+        (Service(3000, 1e-3), [1000, 2000]),
+        (Service(3001, 1e-3), [1000, 2000, 3000]),
+        (Service(2000, 1e-3, longest=700.9), [700, 1400]),
+        (Service(2100, 1e-3, earliest=1000, shortest=1000), [1000, 2000]),
+    ],
+)
+def test_times_are_rounded_down_and_keep_the_limits_on_timing(service, expected):
+    times, problem = latest_schedule(steady, service)
+    assert (times.tolist(), problem, service.broken_rules(times)) == (expected, None, [])
+
+
+@pytest.mark.parametrize(
+    ("service", "reason"),
+    [
+        (Service(3000, 1e-3, earliest=1500), "no fewer than 1,500"),
+        (Service(3000, 1e-3, shortest=1001), "no fewer than 1,001"),
+        (Service(3000, 1e-9), "due 0 flights"),
+        (Service(1e6, 1e-3), "200 inspections"),
+    ],
+)
+def test_where_no_schedule_exists_it_says_why(service, reason):
+    assert reason in latest_schedule(steady, service).problem
+
+
+def test_each_broken_rule_is_named():
+    broken = Service(100, 1e-3, earliest=30, shortest=15, longest=60).broken_rules(np.array([20.0, 30.0]))
+    assert [word in rule for word, rule in zip(("earliest", "shortest", "longest"), broken, strict=True)] == [
+        True
+    ] * 3
