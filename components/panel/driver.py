@@ -49,10 +49,11 @@ def _least_cost(problem: DesignProblem, count: int, by_count: dict[int, Candidat
     """A lower bound: the lightest design, or what was needed with more inspections, freely spaced.
 
     An extra inspection just after entry into service changes nothing but its own cost, so more of them never
-    need more structure. Limits on timing take that freedom away.
+    need more structure. Limits on timing take that freedom away, and so do prices on what it finds.
     """
     bounds, service = [problem.least_cost(count)], problem.service
-    if problem.spacing == "free" and service.earliest <= 1 and service.shortest <= 1:
+    unpriced = not (problem.costs.replacement or problem.costs.failure)
+    if problem.spacing == "free" and unpriced and service.earliest <= 1 and service.shortest <= 1:
         bounds += [
             found.cost.total - (other - count) * problem.costs.inspection
             for other, found in by_count.items()

@@ -44,7 +44,8 @@ class Candidate:
     pf: FloatArray  # by the problem's method
     feasible: bool  # every limit holds, by that method
     converged: bool  # the driver ended at a local optimum
-    prices: FloatArray  # [interval]: what a unit rise in the required reliability index would add to the cost
+    # [interval]: what a unit rise in the required index would add to the cost. None without a smooth optimum.
+    prices: FloatArray | None
     note: str = ""  # what went wrong, if anything
 
 

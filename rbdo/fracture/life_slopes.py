@@ -9,6 +9,7 @@ from rbdo.compiled import kernel, leaf
 from rbdo.fracture.critical import END, END_BY_LOAD, END_BY_TOUGHNESS, START, START_BY_TOUGHNESS, stable_spans
 from rbdo.fracture.life_curve import (
     INTEGRAND,
+    MADE_FOR,
     POWER,
     fill_curve,
     measure_spans,
@@ -105,9 +106,10 @@ def ln_lives(
         exponent, load = samples[row, SAMPLE_EXPONENT], samples[row, SAMPLE_LOAD]
         toughness = samples[row, SAMPLE_TOUGHNESS]
         if not math.isfinite(initial + exponent + load + toughness):
-            values[row] = math.nan
+            values[row] = life[MADE_FOR, 0] = math.nan
             continue
-        fill_curve(curves[design], exponent, life)
+        if life[MADE_FOR, 0] != exponent or design != designs[row - 1]:
+            fill_curve(curves[design], exponent, life)
         count = stable_spans(curves[design], constants[design], load, toughness, True, ceilings[row], spans)
         measure_spans(life, spans, count)
         overshoot = max(initial - spans[count - 1, END] + _NEAR_CRITICAL, 0.0)

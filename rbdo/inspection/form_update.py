@@ -14,7 +14,7 @@ from rbdo.arrays import FloatArray
 from rbdo.fracture.panel import Panel, SizedPanel
 from rbdo.inspection.index import FirstOrderIndex
 from rbdo.inspection.interval import IndexModel, Interval, UpdateModel
-from rbdo.inspection.plan import Inspection, Service
+from rbdo.inspection.plan import MOST_INSPECTIONS, Inspection, Service
 from rbdo.inspection.schedule import Schedule, latest_schedule
 from rbdo.inspection.update import MomentUpdate
 from rbdo.reliability.distributions import Distribution, Fixed, Lognormal
@@ -34,6 +34,10 @@ class FormUpdateRisk:
     @property
     def pf(self) -> FloatArray:
         return np.asarray(ndtr(-self.beta))
+
+    def meets(self, max_pf: float) -> bool:
+        """By this method's own reckoning, which is no evidence that the true risk does."""
+        return bool(self.pf.max() <= max_pf)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ class FormUpdate:
         beta = np.array([index.values[0] for index in indices])
         return FormUpdateRisk(intervals, beta, np.array(replaced), all(index.converged for index in indices))
 
-    def latest(self, sized: SizedPanel, service: Service) -> Schedule:
+    def latest(self, sized: SizedPanel, service: Service, most: int = MOST_INSPECTIONS) -> Schedule:
         cracks = [sized.panel.initial_size]
 
         def next_interval(times: FloatArray) -> Callable[[float], float]:
@@ -67,4 +71,4 @@ class FormUpdate:
                 cracks.append(refitted_crack(*self.update(ended).values[:2]))
             return lambda length: float(self.index(Interval(sized, cracks[-1], length)).values[0])
 
-        return latest_schedule(next_interval, service)
+        return latest_schedule(next_interval, service, most)

@@ -16,10 +16,17 @@ from rbdo.reliability.search import search_design_points
 # Stands for an index that is out of a search's reach; its probability is below 1e-190.
 LARGEST_BETA = 30.0
 _SAME_POINT = 0.3  # standard deviations
-# Searches start toward a large crack, a low exponent and a high one; then, where it can matter, toward a
-# high load (which may defeat a stiffener) and a low toughness.
+# Searches start toward a large crack, a low exponent, both at once, and a high exponent; then, where it can
+# matter, toward a high load (which may defeat a stiffener) and a low toughness.
 _STARTS = np.array(
-    [[4.0, 0, 1, 1, 0], [0.5, -3, 1, 3, 0], [1, 3, 1, 1, 0], [0.5, 0, 0, 5, -1], [0.5, 0, 0, 1, -5]]
+    [
+        [4.0, 0, 1, 1, 0],
+        [0.5, -3, 1, 3, 0],
+        [5, -1.5, 1, 2.5, 0],
+        [1, 3, 1, 1, 0],
+        [0.5, 0, 0, 5, -1],
+        [0.5, 0, 0, 1, -5],
+    ]
 )
 
 
@@ -69,7 +76,7 @@ def _search(
         return Indices(
             out_of_reach[:, None], np.zeros((count, 1, len(VARIABLES))), np.full(count, True), peaks[:, :1]
         )
-    wanted = [True, True, True, len(section.curves[0, 0]) > 2, panel.toughness.std > 0]
+    wanted = [True, True, True, True, len(section.curves[0, 0]) > 2, panel.toughness.std > 0]
     starts = np.unique(_STARTS[wanted][:, state.axes], axis=0)
     state = replace(state, designs=np.repeat(state.designs, len(starts)), peaks=np.repeat(peaks, len(starts)))
     origin = np.repeat(origin, len(starts))
@@ -137,12 +144,14 @@ class FirstOrderIndex:
         if abs(beta[0]) == LARGEST_BETA:
             return Tangent(with_runner_up(beta), lambda _: with_runner_up(beta), bool(found.converged[0]))
         here = state_of(interval)
-        points = found.points[0, :count][:, here.axes]
-        faces, weights = here.multipliers(points)
+        probes = [here.probes(found.points[0, row, here.axes], row) for row in range(count)]
+        points, weights = (np.concatenate(part) for part in zip(*probes, strict=True))
+        owners = np.repeat(rows, [len(own) for own, _ in probes])
+        margins = here(points, owners)[0]
 
         def nearby(other: Interval) -> FloatArray:
-            moved = state_of(other).faces(points, rows)[0]
-            return with_runner_up(beta + np.sum(weights * np.where(weights > 0, moved - faces, 0.0), axis=0))
+            rise = weights * (state_of(other)(points, owners)[0] - margins)
+            return with_runner_up(beta + np.bincount(owners, rise))
 
         return Tangent(with_runner_up(beta), nearby, bool(found.converged[0]))
 

@@ -23,6 +23,7 @@ from rbdo.fracture.panel import (
 from rbdo.fracture.samples import SAMPLE_EXPONENT, samples_of, values_at
 from rbdo.reliability.distributions import Distribution
 
+_PROBE = 1e-3  # standard deviations to each side of a corner
 _GATE_SCALE = 10.0  # makes the two faces of a corner about equally steep
 
 
@@ -60,39 +61,38 @@ class LimitState:
         return [INITIAL_SIZE] * bool(scattered) + [axis for axis in self.panel.random if axis != INITIAL_SIZE]
 
     def __call__(self, points: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
-        values, gradients = self.faces(points, rows)
-        if len(values) == 1:
-            return values[0], gradients[0]
-        gated = values[1] > values[0]
-        return np.where(gated, values[1], values[0]), np.where(gated[:, None], gradients[1], gradients[0])
-
-    def faces(self, points: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
-        """Values [face, row] and gradients [face, row, axis]. The margin is the greater face."""
         designs, peaks, (curves, constants) = self.designs[rows], self.peaks[rows], self.sections
         values, stretch = self._physical(points, designs)
         ceilings = np.where(peaks < 0, np.inf, curves[designs, LN_SIZE, peaks])
         ln_life, slopes = ln_life_slopes(self.panel, self.sections, designs, values, ceilings)
         in_time, gradient = ln_life - np.log(self.cycles[designs]), slopes[:, self.axes] * stretch
         if self.peaks.max() < 0:
-            return in_time[None], gradient[None]
+            return in_time, gradient
         level = np.log(values[TOUGHNESS] / (constants[designs, STRESS] * values[LOAD]))
-        spare = np.where(peaks < 0, -1e9, _GATE_SCALE * (level - curves[designs, LN_INTENSITY, peaks]))
+        spare = _GATE_SCALE * (level - curves[designs, LN_INTENSITY, peaks])
         signs = np.equal(self.axes, TOUGHNESS).astype(float) - np.equal(self.axes, LOAD)
-        return np.array([in_time, spare]), np.array([gradient, _GATE_SCALE * signs * stretch])
+        gated = (peaks >= 0) & (spare > in_time)
+        return np.where(gated, spare, in_time), np.where(
+            gated[:, None], _GATE_SCALE * signs * stretch, gradient
+        )
 
-    def multipliers(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """At each row's design point, the faces' values, and how far β moves for a unit rise in each."""
-        values, gradients = self.faces(points, np.arange(len(points)))
-        weights = np.zeros(values.shape)
-        for row, point in enumerate(points):
-            active = values[:, row] > values[:, row].max() - 1e-4
-            if active.sum() == 1 or not point.any():
-                face = np.argmax(values[:, row])
-                weights[face, row] = 1 / max(float(np.linalg.norm(gradients[face, row])), 1e-12)
-            else:
-                direction = point / np.linalg.norm(point)
-                weights[:, row] = np.abs(np.linalg.lstsq(gradients[:, row].T, direction)[0])
-        return values, weights
+    def probes(self, point: FloatArray, row: int) -> tuple[FloatArray, FloatArray]:
+        """Points at a design point, and how far β moves for a unit rise in the margin at each.
+
+        One is enough where the gradient lines up with the design point. At a corner there are two, one on
+        each face, weighted so that together they do.
+        """
+        gradient = self(point[None], np.array([row]))[1][0]
+        steepness, direction = (
+            max(float(np.linalg.norm(gradient)), 1e-12),
+            point / (np.linalg.norm(point) or 1.0),
+        )
+        sideways = (gradient - (gradient @ direction) * direction) / steepness
+        if not point.any() or np.linalg.norm(sideways) < 1e-3:
+            return point[None], np.array([1 / steepness])
+        points = point + np.outer([_PROBE, -_PROBE], sideways / np.linalg.norm(sideways))
+        faces = self(points, np.full(2, row))[1]
+        return points, np.abs(np.linalg.lstsq(faces.T, direction, rcond=1e-3)[0])
 
     @cached_property
     def _medians(self) -> list[FloatArray]:

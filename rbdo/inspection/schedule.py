@@ -26,7 +26,7 @@ def index_of(pf: Floats, smallest: float = 1e-300) -> FloatArray:
     return np.asarray(-ndtri(np.minimum(np.add(pf, smallest), 1 - 1e-12)))
 
 
-def latest_schedule(next_interval: NextInterval, service: Service) -> Schedule:
+def latest_schedule(next_interval: NextInterval, service: Service, most: int = MOST_INSPECTIONS) -> Schedule:
     required = float(index_of(service.max_pf))
     times: list[float] = []
     length = service.life / 4
@@ -34,8 +34,8 @@ def latest_schedule(next_interval: NextInterval, service: Service) -> Schedule:
         start = times[-1] if times else 0.0
         index = cache(next_interval(np.array(times)))
         remaining = service.life - start
-        most = remaining if remaining <= service.longest else math.floor(service.longest)
-        length = _longest_within(index, required, min(length, most), most)
+        longest = remaining if remaining <= service.longest else math.floor(service.longest)
+        length = _longest_within(index, required, min(length, longest), longest)
         if length >= remaining:
             return Schedule(np.array(times))
         least = service.shortest_intervals(len(times) + 1)[-2]
@@ -46,13 +46,22 @@ def latest_schedule(next_interval: NextInterval, service: Service) -> Schedule:
                 f"{'the one before' if times else 'entry into service'}, and no fewer than {least:,.0f} are "
                 "allowed. Strengthen the panel, or relax the limits.",
             )
-        if len(times) == MOST_INSPECTIONS:
+        if len(times) == most or _hopeless([*times, start + length], service.life, most):
             return Schedule(
                 np.array(times),
-                f"{MOST_INSPECTIONS} inspections, the most allowed, keep the limit only to "
-                f"{start + length:,.0f} flights. Strengthen the panel, or improve detection.",
+                f"After {len(times)} inspections the interval is {length:,.0f} flights, at "
+                f"{start + length:,.0f} of {service.life:,.0f}, and at most {most} inspections are allowed. "
+                "Strengthen the panel, or improve detection.",
             )
         times.append(start + length)
+
+
+def _hopeless(times: list[float], life: float, most: int) -> bool:
+    """Whether a dozen intervals in a row were so short that five times their pace would not be enough."""
+    recent = np.diff(times[-13:])
+    return len(recent) == 12 and bool(
+        5 * recent.max() * (most + 1 - len(times)) < life - times[-1] and recent[-1] <= recent[0]
+    )
 
 
 def _longest_within(index: Callable[[float], float], required: float, guess: float, most: float) -> float:

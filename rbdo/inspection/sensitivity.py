@@ -10,11 +10,12 @@ from rbdo.cost import Costs
 from rbdo.fracture.panel import VARIABLES, SizedPanel
 from rbdo.inspection.exact.quadrature import SMALLEST_PF
 from rbdo.inspection.exact.risk import ExactRisk
+from rbdo.inspection.exact.rules import is_sampled
 from rbdo.inspection.form_update import FormUpdate
 from rbdo.inspection.plan import Service
 from rbdo.inspection.schedule import index_of
 
-_STEP = 1e-4  # relative
+_STEPS = {"mean": 0.003, "std": 0.04}  # relative; well above the noise of the quadrature
 
 
 class Sensitivity(NamedTuple):
@@ -36,11 +37,13 @@ def sensitivities(
     *,
     published: bool = False,
 ) -> list[Sensitivity]:
-    """Differences on fixed nodes. Cost needs `prices`: an optimum's multipliers of each interval's index.
+    """Central differences on fixed nodes. Cost needs `prices`: an optimum's multipliers of each interval's index.
 
     If the optimum was found by the `published` method, the indices that they price are that method's.
     """
-    quadrature = replace(risk.quadrature, level=max(risk.quadrature.level - 1, 0))
+    quadrature = replace(
+        risk.quadrature, level=min(risk.quadrature.level, 0 if is_sampled(sized.panel) else 2)
+    )
 
     def risk_and_cost(moved: SizedPanel) -> tuple[float, float]:
         exact = replace(quadrature, panel=moved.panel)(moved, times, np.append(times, service.life))
@@ -50,25 +53,25 @@ def sensitivities(
         if published:
             beta = FormUpdate.direct(moved.panel, quadrature.inspection).risk(moved, times, service).beta
         # The envelope theorem: the best cost moves as the Lagrangian does.
-        return float(exact.pf.sum()), costs.parts(
-            0.0, service.life, exact.replaced, exact.pf
-        ).total - prices @ beta
+        priced = costs.parts(0.0, service.life, exact.replaced, exact.pf).total
+        return float(exact.pf.sum()), float(priced - prices @ beta)
 
-    pf, cost = risk_and_cost(sized)
-    found = []
-    for axis in sized.panel.random:
+    def response(axis: int, moment: str) -> Sensitivity:
         law = sized.panel.variables[axis]
-        for moment, mean, std in (
-            ("mean", law.mean * (1 + _STEP), law.std),
-            ("std", law.mean, law.std * (1 + _STEP)),
-        ):
-            try:
-                panel = sized.panel.with_variable(axis, law.with_moments(mean, std))
-            except ValueError:
-                found.append(Sensitivity(VARIABLES[axis], moment, None, None))
-                continue
-            new_pf, new_cost = risk_and_cost(replace(sized, panel=panel))
-            elasticity = float(np.log(new_pf / pf) / _STEP) if min(pf, new_pf) >= SMALLEST_PF else None
-            slope = None if np.isnan(cost) else float((new_cost - cost) / _STEP)
-            found.append(Sensitivity(VARIABLES[axis], moment, elasticity, slope))
-    return found
+        factors = np.exp([_STEPS[moment], -_STEPS[moment]])
+        moments = [(law.mean * k, law.std) if moment == "mean" else (law.mean, law.std * k) for k in factors]
+        try:
+            laws = [law.with_moments(*pair) for pair in moments]
+        except ValueError:
+            laws = []
+        if not laws or any(moved.support[0] < 0 for moved in laws):
+            return Sensitivity(VARIABLES[axis], moment, None, None)
+        panels = [replace(sized, panel=sized.panel.with_variable(axis, moved)) for moved in laws]
+        (pf_above, cost_above), (pf_below, cost_below) = map(risk_and_cost, panels)
+        span, resolved = 2 * _STEPS[moment], min(pf_above, pf_below) >= SMALLEST_PF
+        elasticity = float(np.log(pf_above / pf_below)) / span if resolved else None
+        return Sensitivity(
+            VARIABLES[axis], moment, elasticity, None if prices is None else (cost_above - cost_below) / span
+        )
+
+    return [response(axis, moment) for axis in sized.panel.random for moment in _STEPS]

@@ -37,8 +37,10 @@ class MomentUpdate:
         """Mean and standard deviation in m, and the chance of a replacement."""
         curves, constants = interval.sized.section
         sizes, misses = ln_quantiles(interval.crack), miss_table(self.inspection)
+        # Cracks of one size cross a repair threshold all at once, which only a fine grid can follow.
+        nodes = self._nodes if interval.crack.std > 0 or not len(misses.ln_kinks) else self._fine_nodes
         total, replaced, first, second = _missed_moments(
-            curves[0], constants[0], *self._nodes, sizes, misses, float(interval.cycles), _GAUSS
+            curves[0], constants[0], *nodes, sizes, misses, float(interval.cycles), _GAUSS
         )
         new = self.panel.initial_size
         mean = (first + replaced * new.mean) / total
@@ -47,7 +49,14 @@ class MomentUpdate:
 
     @cached_property
     def _nodes(self) -> tuple[FloatArray, FloatArray]:
-        materials, _ = rules.bulk_rule(self.panel, level=2)
+        return self._nodes_at(level=2)
+
+    @cached_property
+    def _fine_nodes(self) -> tuple[FloatArray, FloatArray]:
+        return self._nodes_at(level=8)
+
+    def _nodes_at(self, level: int) -> tuple[FloatArray, FloatArray]:
+        materials, _ = rules.bulk_rule(self.panel, min(level, 3) if rules.is_sampled(self.panel) else level)
         scattered = self.panel.load.magnitude.std / self.panel.load.magnitude.mean
         order = 1 if not scattered else 5 if scattered < 0.08 and len(materials.weights) > 1 else 21
         loads, load_weights = np.polynomial.hermite_e.hermegauss(order)

@@ -23,7 +23,7 @@ SMALLEST_PF = 1e-12  # the relative tolerance holds down to this; below it, the 
 # Skipped terms cannot add up to more than this share of a probability at level 0, and in practice make a
 # thousandth of that. It halves with each level, so the estimate of error includes it.
 _DROPPED = 0.3
-_LEAST_BLUR = 1e-9
+_LEAST_BLUR, _BLUR_STRIDE = 1e-9, 6
 _LEAST_BLOCK, _MOST_BLOCK = 10_000, 400_000  # samples × pairs of inspections, in one call of a kernel
 
 
@@ -84,7 +84,7 @@ class RiskQuadrature:
         if not len(times):
             return np.ones((len(loads), 1))
         samples = self._bulk_samples.reshape(len(materials.weights), len(loads), -1)
-        blurs = _blurs(sized, self._bulk_points, materials.borrowed).reshape(samples.shape[:2])
+        blurs = _blurs(sized, self._bulk_points, materials.borrowed, on_grid=False).reshape(samples.shape[:2])
         shared = self._sizes, miss_table(self.inspection), np.append(0.0, times), self._cells
         generations = 1 if self.inspection.replacement == "never-fails" else len(times)
         keeps_material = self.inspection.replacement == "same-material"
@@ -146,7 +146,11 @@ class RiskQuadrature:
         cells, gauss = self._cells, rules.gauss_rule(min(max(4 + self.level // 2, 3), 12))
 
         def of_samples(block: slice) -> FloatArray:
-            own = samples[block], rule.weights[block], _blurs(sized, rule.points[block], rule.borrowed)
+            own = (
+                samples[block],
+                rule.weights[block],
+                _blurs(sized, rule.points[block], rule.borrowed, rule.replicates == 1),
+            )
             return reduce(
                 weighted_failures(curves[0], constants[0], *own, *shared, places[block], cells, gauss)
             )
@@ -195,10 +199,15 @@ class RiskQuadrature:
         return rules.size_cells(self.panel, self.level, rough=len(miss_table(self.inspection).ln_kinks) > 0)
 
 
-def _blurs(sized: SizedPanel, points: FloatArray, borrowed: float) -> FloatArray:
+def _blurs(sized: SizedPanel, points: FloatArray, borrowed: float, on_grid: bool) -> FloatArray:
     if not borrowed:
         return np.zeros(len(points))
-    return np.asarray(np.maximum(borrowed * life_scatter(sized, points), _LEAST_BLUR))
+    if not on_grid:
+        scatter = life_scatter(sized, points)
+    else:  # neighbours on a grid are alike
+        every = np.append(np.arange(0, len(points) - 1, _BLUR_STRIDE), len(points) - 1)
+        scatter = np.interp(np.arange(len(points)), every, life_scatter(sized, points[every]))
+    return np.asarray(np.maximum(borrowed * scatter, _LEAST_BLUR))
 
 
 def _blocks(first: int, count: int, work_each: int, parts: int) -> list[slice]:

@@ -10,13 +10,14 @@ from rbdo.arrays import FloatArray
 from rbdo.fracture.panel import SizedPanel
 from rbdo.inspection.exact import rules
 from rbdo.inspection.exact.quadrature import SMALLEST_PF, Estimate, RiskQuadrature
-from rbdo.inspection.plan import Inspection, Service, checked_times
-from rbdo.inspection.schedule import Schedule, index_of, latest_schedule
+from rbdo.inspection.plan import MOST_INSPECTIONS, Inspection, Service, checked_times
+from rbdo.inspection.schedule import NextInterval, Schedule, index_of, latest_schedule
 
 TOLERANCE = 0.005  # half of the 1% that is promised, because an estimate of error is itself uncertain
 
 _MOST_LEVELS, _MOST_POINTS, _MOST_WORK = 12, 2_500_000, 3e8  # work is points × pairs of inspections
 _LEAST_REPLACED = 1e-3  # a smaller chance of replacement is held to the same absolute error as this one
+_FRESH_FITS = 24  # inspections
 _STANDARD_ERRORS = 2.4  # 95% for eight replicates
 
 
@@ -134,20 +135,20 @@ class Exact:
             sized, self.inspection, times, service.life, tolerance=self.tolerance, seed=self.seed
         )
 
-    def latest(self, sized: SizedPanel, service: Service) -> Schedule:
+    def latest(self, sized: SizedPanel, service: Service, most: int = MOST_INSPECTIONS) -> Schedule:
         """Found on a fixed quadrature, checked on a converged one, and found again until it passes."""
-        resolved = max(0.1 * service.max_pf, SMALLEST_PF)
-        quadrature = RiskQuadrature(sized.panel, self.inspection, 2, resolved, seed=self.seed)
-        aim = service.max_pf
+        resolved = max(service.max_pf, SMALLEST_PF)
+        quadrature = RiskQuadrature(sized.panel, self.inspection, 1, resolved, seed=self.seed)
+        aim = service.max_pf * (1 - 2e-4)
         for attempt in range(6):
-            schedule = latest_schedule(_on(quadrature, sized), replace(service, max_pf=aim))
+            schedule = latest_schedule(_on(quadrature, sized), replace(service, max_pf=aim), most)
             if schedule.problem:
                 break
             risk = self.risk(sized, schedule.times, service)
             excess = float(risk.pf.max()) / service.max_pf
             found = quadrature(sized, schedule.times, np.append(schedule.times, service.life)).pf
             if attempt == 0 and np.any(np.abs(found - risk.pf) > self.tolerance * service.max_pf):
-                quadrature = replace(risk.quadrature, resolved_pf=resolved)
+                quadrature = risk.quadrature.resolving(resolved)
             elif excess > 1:
                 aim /= excess * (1 + 1e-4 * 4**attempt)
             else:
@@ -155,31 +156,41 @@ class Exact:
         return schedule
 
 
-def _on(quadrature: RiskQuadrature, sized: SizedPanel) -> Callable[[FloatArray], Callable[[float], float]]:
+def _on(quadrature: RiskQuadrature, sized: SizedPanel) -> NextInterval:
+    fits = np.empty((0, 0))
+
     def next_interval(times: FloatArray) -> Callable[[float], float]:
-        fits, start = quadrature.fits(sized, times), np.append(0.0, times)[-1:]
+        nonlocal fits
+        # In a long schedule the chance of a replacement changes slowly. Finding it afresh only when the count
+        # has grown by a tenth keeps the total cost quadratic; the caller checks the finished schedule.
+        if len(times) <= _FRESH_FITS or len(times) >= 1.1 * fits.shape[1]:
+            fits = quadrature.fits(sized, times)
+        own = np.pad(fits, ((0, 0), (0, len(times) + 1 - fits.shape[1])), mode="edge")
+        start = np.append(0.0, times)[-1:]
         return lambda length: float(
-            index_of(quadrature.by_replicate(sized, times, start, start + length, fits).sum())
+            index_of(quadrature.by_replicate(sized, times, start, start + length, own).sum())
         )
 
     return next_interval
 
 
-def search_quadrature(
-    sized: SizedPanel, method: Exact, times: FloatArray, service: Service, thorough: bool
+def steering_quadrature(
+    sized: SizedPanel, method: Exact, times: FloatArray, life: float, resolved_pf: float, thorough: bool
 ) -> RiskQuadrature:
     """A cheap quadrature for an optimiser to steer by: if `thorough`, the coarsest within 4% of the next."""
     if rules.is_sampled(sized.panel):
-        quadrature = adapted_quadrature(sized, method.inspection, times, service.life, method.seed)
+        quadrature = replace(adapted_quadrature(sized, method.inspection, times, life, method.seed), level=-1)
     else:
-        quadrature = RiskQuadrature(sized.panel, method.inspection, 0 if len(times) else 2)
-    quadrature = quadrature.resolving(10 * service.max_pf)
-    ends = np.append(times, service.life)
-    pf = quadrature(sized, times, ends).pf if thorough else ends
-    while thorough and quadrature.level < 3:
+        quadrature = RiskQuadrature(sized.panel, method.inspection, 0 if len(times) else 1)
+    quadrature = quadrature.resolving(resolved_pf)
+    if not thorough:
+        return quadrature
+    ends = np.append(times, life)
+    pf = quadrature(sized, times, ends).pf
+    for _ in range(2):
         finer = replace(quadrature, level=quadrature.level + 1)
         coarse, pf = pf, finer(sized, times, ends).pf
-        if np.all(np.abs(pf - coarse) <= 0.04 * np.maximum(pf, service.max_pf)):
+        if np.all(np.abs(pf - coarse) <= 0.04 * np.maximum(pf, 5 * resolved_pf)):
             break
         quadrature = finer
     return quadrature

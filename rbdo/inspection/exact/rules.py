@@ -99,7 +99,7 @@ def _importance_rule(axes: Sequence[int], level: int, focus: Focus | None, seed:
     counts = [size * 2 ** (6 + level) for size in _PART_SIZES]
     coordinates = np.vstack(
         [
-            part.mean + ndtri(_sobol(len(axes), count, (seed, level, replicate, k))) @ part.root.T
+            part.mean + ndtri(_sobol(len(axes), count, (seed, abs(level), replicate, k))) @ part.root.T
             for replicate in range(REPLICATES)
             for k, (part, count) in enumerate(zip(parts, counts, strict=True))
         ]
@@ -150,8 +150,8 @@ def bulk_rule(panel: Panel, level: int, seed: int = 0) -> tuple[Rule, FloatArray
     fineness = 2 ** (-level / 2)
     step = 0.42 * fineness / (1 + 2 * _fixed_size(panel))
     if len(axes) > 1:
-        points = np.zeros((2 ** (7 + (level + 1) // 2 + _fixed_size(panel)), len(VARIABLES)))
-        points[:, axes] = ndtri(_sobol(len(axes), len(points), (seed, level, REPLICATES)))
+        points = np.zeros((2 ** min(7 + level + _fixed_size(panel), 15), len(VARIABLES)))
+        points[:, axes] = ndtri(_sobol(len(axes), len(points), (seed, abs(level), REPLICATES)))
         materials = Rule(points, np.full(len(points), 1 / len(points)))
     else:
         materials = lattice(axes, [step], 4.8, _GOLDEN * level % 1 - 0.5)

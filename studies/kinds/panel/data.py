@@ -52,7 +52,7 @@ def result_data(found: Assessment, solution: Solution) -> dict[str, Any]:
         }
     if solution.optimum:
         data["by_inspections"] = _by_inspections(solution.optimum)
-    if solution.prices is not None:
+    if solution.is_optimum:
         data["active"] = binding(found, solution)
         data["sensitivities"] = [each._asdict() for each in found.sensitivities]
     return data

@@ -39,7 +39,7 @@ def result_figures(found: Assessment, solution: Solution) -> list[Figure]:
         figures.append(Figure("cost", "Cost by number of inspections", partial(_cost, solution.optimum)))
     if found.sized.panel.random:
         caption = (
-            "The change in the exact risk over the whole life when an input's mean or scatter rises by 1%."
+            "The slope of the exact risk over the whole life: per cent for each 1% on a mean or a scatter."
         )
         figures.append(Figure("drivers", "What drives the risk", partial(_drivers, found), caption))
     return figures + structure_figures(

@@ -23,6 +23,11 @@ class Solution:
     optimum: "Optimum | None" = None
     prices: FloatArray | None = None
 
+    @property
+    def is_optimum(self) -> bool:
+        best = self.optimum.best if self.optimum else None
+        return best is not None and best.feasible
+
 
 def solve(study: PanelStudy, models: Models, context: RunContext) -> Solution:
     if study.kind == "optimise":

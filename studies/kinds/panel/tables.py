@@ -23,7 +23,7 @@ def result_tables(found: Assessment, solution: Solution) -> list[Table]:
         tables.append(_design_points(found))
     if solution.optimum:
         tables.append(_by_inspections(found.study, solution.optimum))
-    if solution.prices is not None:
+    if solution.is_optimum and found.sensitivities:
         tables.append(_sensitivities(found, solution))
     tables.append(_summary(found))
     if found.study.analysis.curve_steps:
@@ -145,7 +145,7 @@ def _sensitivities(found: Assessment, solution: Solution) -> Table:
             input_key(found.study, each.variable),
             each.moment,
             each.risk_elasticity,
-            (each.cost_slope or 0.0) / 100,
+            each.cost_slope and each.cost_slope / 100,
         )
         for each in found.sensitivities
     ]
@@ -155,7 +155,7 @@ def _sensitivities(found: Assessment, solution: Solution) -> Table:
         f"Active constraints: {', '.join(active['constraints']) or 'none'}. "
         f"Active bounds: {', '.join(active['bounds']) or 'none'}."
     )
-    return Table("sensitivities", "Response to a 1% rise in each uncertain input", columns, rows, note)
+    return Table("sensitivities", "Response to each uncertain input, per 1% rise", columns, rows, note)
 
 
 def _mass_unit(study: PanelStudy) -> Unit:
