@@ -29,7 +29,7 @@ class Model(Protocol):
 
 
 class FunctionModel:
-    """Takes random variables and design inputs alike by keyword; an input of one element is a plain number."""
+    """Takes variables and design inputs alike by keyword; an input of one element is a plain number."""
 
     def __init__(self, function: Function, gradient: Function | None):
         self.function, self.gradient = function, gradient

@@ -23,6 +23,7 @@ from rbdo.reliability.user_function import Function
 _FULL_SURVEY = 150_000  # with fewer calls allowed than this, the survey shrinks in proportion
 _PLAIN_CALLS = 100_000  # plain sampling that needs no more is not worth improving on
 _PLAIN_PREMIUM = 2.0  # it assumes nothing, so it is preferred even at this multiple of the cost
+_MANY_REGIONS = 30
 _RUNS = 6  # of subset simulation: half to shape the sampling density, and half to test it
 
 
@@ -40,7 +41,7 @@ def failure_probability(
     """The probability that `function(**variables) < 0`, to the coefficient of variation `cov`.
 
     A likely failure is sampled plainly. Otherwise the failure regions are surveyed, and importance sampling
-    is used if it covers failing points that it was not fitted to; if not, plain sampling or subset simulation.
+    is used if it covers failing points that it was not fitted to; else plain sampling or subset simulation.
     The function is never called at more than `max_calls` points. NaN counts as failure, and is reported.
     """
     check_request(cov, max_calls)
@@ -75,6 +76,7 @@ class Survey:
     calls_per_run: float = math.inf
     mixture: Mixture | None = None
     complete: bool = True
+    spare_scouts: FloatArray = field(init=False)  # failures of the widened samples, kept out of the fit
 
     def carry_out(self) -> None:
         limit_state, budget = self.limit_state, self.limit_state.most_calls
@@ -83,14 +85,18 @@ class Survey:
         with self._spending(0.1 * budget):
             centres.add_design_points()
         with self._spending(0.15 * budget):
-            failures, rough = widened_failures(limit_state, self.rng, max(20, int(2000 * self.effort)))
+            failures, rough = widened_failures(limit_state, self.rng, self._scouts)
         with self._spending(0.25 * budget):
             self._run_subsets()
-        failures = np.vstack([failures, *(run.failures for run in self.runs[::2])])
+        spare = np.arange(len(failures)) % 4 == 3
+        self.spare_scouts = failures[spare]
+        failures = np.vstack([failures[~spare], *(run.failures for run in self.runs[::2])])
         nearest = np.linalg.norm(centres.points, axis=1).min(initial=np.inf)
         pf = max(mean_and_cov(self.runs)[0] or rough or float(ndtr(-nearest)), 1e-300)
         with self._spending(0.1 * budget):
             centres.search_from(failures, pf)
+        with self._spending(0.1 * budget):
+            self._scout_again(centres, pf)
         centres.cluster(failures, pf)
         if len(centres.points):
             self.mixture = self._refined(Mixture.around(centres.points))
@@ -105,6 +111,19 @@ class Survey:
             self.complete = False
         finally:
             limit_state.most_calls = budget
+
+    def _scout_again(self, centres: Centres, pf: float) -> None:
+        """One round of scouts leaves a few of many regions unvisited, so go on while new ones turn up."""
+        known = _MANY_REGIONS
+        for _ in range(6):
+            if len(centres.points) <= known:
+                break
+            known = len(centres.points)
+            centres.search_from(widened_failures(self.limit_state, self.rng, self._scouts)[0], pf)
+
+    @property
+    def _scouts(self) -> int:
+        return max(20, int(2000 * self.effort))
 
     def _run_subsets(self) -> None:
         before = self.limit_state.calls
@@ -143,6 +162,12 @@ def _samples_needed(sampler: ImportanceSampler, held_out: FloatArray, cov: float
     return variance / cov**2
 
 
+def _out_of_reach(sampler: ImportanceSampler, failures: FloatArray) -> float:
+    """The share of these failing points where one sample would outweigh all that were drawn."""
+    ratios = sampler.mixture.likelihood_ratio(failures)
+    return np.count_nonzero(ratios > sampler.pf * sampler.samples) / max(len(failures), 1)
+
+
 def _exceeds(first: float, first_cov: float, second: float, second_cov: float) -> bool:
     """Whether one estimate is above another by more than their errors explain."""
     spread = math.hypot(min(first_cov, 1.0), min(second_cov, 1.0))
@@ -166,9 +191,12 @@ def _by_cheapest_route(survey: Survey, mixture: Mixture, plain: PlainSampler, co
         return plain.finish(cov)
     if by_importance <= by_subset or by_importance <= min(0.5 * left, 4 * by_subset):
         estimate = sampler.finish(cov, min(by_importance, 2 * left), doubt)
-        if not _exceeds(subset_pf, subset_cov, estimate.pf, estimate.cov):
+        if _exceeds(subset_pf, subset_cov, estimate.pf, estimate.cov):
+            other = f"subset simulation gave {subset_pf:.3g}"
+        elif _out_of_reach(sampler, survey.spare_scouts) > max(cov, 0.03):
+            other = "the survey saw more regions than the sampling covers"
+        else:
             return estimate
-        other = f"subset simulation gave {subset_pf:.3g}"
     else:
         estimate = repeat_runs(limit_state, survey.rng, cov, doubt)
         if not _exceeds(sampler.pf, sampler.cov, estimate.pf, estimate.cov):
@@ -178,5 +206,5 @@ def _by_cheapest_route(survey: Survey, mixture: Mixture, plain: PlainSampler, co
         estimate,
         converged=False,
         interval=(estimate.interval[0], 1.0),
-        message=f"A failure region may have been missed: {other}. Try another seed, or monte_carlo.",
+        message=f"{estimate.message} But a failure region may have been missed: {other}.",
     )

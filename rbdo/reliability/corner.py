@@ -24,7 +24,7 @@ class Corner(NamedTuple):
 
 
 def _nearest_behind(slopes: FloatArray, offsets: FloatArray) -> tuple[FloatArray, FloatArray] | None:
-    """The shortest u with offsets + slopes·u ≤ 0, and its multipliers (Lawson and Hanson's least distance)."""
+    """The shortest u with offsets + slopes·u ≤ 0, and its multipliers (Lawson and Hanson's method)."""
     from scipy.optimize import nnls
 
     system = np.vstack([-slopes.T, offsets])
@@ -93,7 +93,7 @@ def settle_corner(
         slack = (values - offsets[active, None] - slopes[active] @ points.T).min(axis=1).max()
         if max(reach, moved) < _NEARBY and max(slack, gap) < 0.02 * tolerance * np.linalg.norm(gradient):
             return Corner(point, float(values[0]), gradient)
-        directions = np.linalg.pinv(slopes[active]).T  # each climbs one face alone
+        directions = np.asarray(np.linalg.pinv(slopes[active]).T)  # each climbs one face alone
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         point, reach = nearest, min(0.02, max(0.1 * moved, _LEAST_REACH))
     return None

@@ -107,7 +107,7 @@ class Truncated(Distribution):
 
         def mismatch(shift: FloatArray) -> FloatArray:
             trial = candidate(shift)
-            return np.array([trial.mean - mean, trial.std - std]) / std
+            return floats([(trial.mean - mean) / std, (trial.std - std) / std])
 
         message = f"Truncated: no {type(self.base).__name__} cut at {self.low} has mean {mean} and std {std}."
         try:

@@ -52,7 +52,7 @@ def conclude(
     calls: int,
     doubt: str = "",
 ) -> Estimate:
-    """Judge an estimate. `undefined` is the share of `pf` where the function was NaN, which counts as failure."""
+    """Judge an estimate. `undefined` is the share of `pf` at which the function was NaN."""
     faults = [doubt] if doubt else []
     if pf == 0:
         faults.append("No failure was seen: the function may never fail.")

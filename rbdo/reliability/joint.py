@@ -6,6 +6,7 @@ import numpy as np
 
 from rbdo.arrays import FloatArray
 from rbdo.reliability.families import Fixed
+from rbdo.reliability.marginal import floats
 from rbdo.reliability.nataf import Correlation, correlation_matrix, normal_correlation
 from rbdo.reliability.scipy_laws import as_distribution
 
@@ -56,7 +57,7 @@ class JointDistribution:
 
     def to_normal(self, x: FloatArray) -> FloatArray:
         scores = np.stack([law.to_normal(x[:, column]) for column, law in enumerate(self.laws)])
-        return (scores if self._factor is None else np.linalg.solve(self._factor, scores)).T
+        return floats(scores if self._factor is None else np.linalg.solve(self._factor, scores)).T
 
     def slopes(self, u: FloatArray) -> FloatArray:
         """The rate of each variable with its own normal score."""

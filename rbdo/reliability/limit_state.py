@@ -79,7 +79,7 @@ class LimitState:
     def _coarseness(self) -> FloatArray:
         """Each variable's size over its scatter: the factor by which rounding is magnified."""
         scatter = np.abs(self.joint.slopes(np.zeros((1, self.size)))[0])
-        return np.clip(np.abs(self._probes[0]) / scatter, 1.0, 1e13)
+        return np.asarray(np.clip(np.abs(self._probes[0]) / scatter, 1.0, 1e13))
 
     @cached_property
     def _steps(self) -> FloatArray:

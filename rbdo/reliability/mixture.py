@@ -44,13 +44,13 @@ class Mixture:
         narrow = points @ self.centres.T - 0.5 * np.sum(self.centres**2, axis=1)
         width = self._width
         wide = 0.5 * np.sum(points**2, axis=1) * (1 - width**-2) - points.shape[1] * math.log(width)
-        return np.add(np.column_stack([narrow, wide]), np.log(self._weights))
+        return np.asarray(np.column_stack([narrow, wide]) + np.log(self._weights))
 
     def likelihood_ratio(self, points: FloatArray) -> FloatArray:
         """The standard normal density over this one."""
         terms = self._log_terms(points)
         top = terms.max(axis=1)
-        return np.divide(np.exp(-top), np.exp(terms - top[:, None]).sum(axis=1))
+        return np.asarray(np.exp(-top) / np.exp(terms - top[:, None]).sum(axis=1))
 
     def refitted(self, failures: FloatArray) -> "Mixture":
         """One cross-entropy step towards the failure region, from failing samples of this density.

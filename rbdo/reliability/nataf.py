@@ -12,7 +12,7 @@ from rbdo.arrays import FloatArray
 from rbdo.reliability.marginal import Distribution
 
 Correlation = Mapping[tuple[str, str], float] | ArrayLike
-"""Pearson coefficients of the variables themselves: by pairs of names, or a matrix in the variables' order."""
+"""Pearson coefficients of the variables themselves: by pairs of names, or a matrix in their order."""
 
 _TERMS = 40
 

@@ -48,7 +48,7 @@ def widened_failures(
 def uncovered(points: FloatArray, centres: FloatArray, pf: float) -> BoolArray:
     """Which failing points no centre would sample often enough."""
     reach = points @ centres.T - 0.5 * np.sum(centres**2, axis=1)
-    return np.less(reach.max(axis=1, initial=-np.inf), -math.log(_HEAVIEST * pf))
+    return np.asarray(reach.max(axis=1, initial=-np.inf) < -math.log(_HEAVIEST * pf))
 
 
 class Centres:
@@ -69,7 +69,7 @@ class Centres:
             self._hunt.points += solve_form(self.limit_state, tolerance=1e-3, max_iterations=40).points
 
     def search_from(self, failures: FloatArray, pf: float) -> None:
-        """Design points are exact in any dimension, so look for them for as long as that covers new ground."""
+        """Design points are exact in any dimension, so look for them while that covers new ground."""
         left = failures[uncovered(failures, self.points, pf)]
         for _ in range(_MOST_SEARCHES // _SEARCHES_AT_ONCE if self.limit_state.at_origin > 0 else 0):
             if not len(left):

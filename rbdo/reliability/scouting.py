@@ -13,7 +13,7 @@ APART = np.cos(np.radians(44))  # directions closer than this usually lead to th
 
 def unit(points: FloatArray) -> FloatArray:
     lengths = np.sqrt(np.einsum("ij,ij->i", points, points))
-    return np.divide(points, np.maximum(lengths, 1e-300)[:, None])
+    return np.asarray(points / np.maximum(lengths, 1e-300)[:, None])
 
 
 @lru_cache(maxsize=16)

@@ -51,7 +51,7 @@ def sorm(
     step: float = 1e-6,
     max_iterations: int = 100,
 ) -> SormResult:
-    """Hohenbichler's second-order probability, over all the design points. The arguments are those of `form`."""
+    """Hohenbichler's probability, over all design points. The arguments are those of `form`."""
     limit_state = LimitState(function, JointDistribution(variables, correlation), gradient, vectorised, step)
     first = solve_form(limit_state, starts, explore, tolerance, max_iterations)
     if not first.converged:
@@ -72,14 +72,14 @@ def sorm(
 
 
 def _curvatures(limit_state: LimitState, point: DesignPoint) -> FloatArray:
-    """By second differences in the tangent plane. NaN unless two step sizes agree, as they do not at a kink."""
+    """By second differences in the tangent plane. NaN where two step sizes disagree, as at a kink."""
     tangents = np.linalg.svd(point.gradient[None])[2][1:]
     scale = (-1.0 if limit_state.at_origin < 0 else 1.0) / np.linalg.norm(point.gradient)
     centre = limit_state(point.normal[None])[0]
 
     def bend(directions: FloatArray, step: float) -> FloatArray:
         values = limit_state(point.normal + step * np.vstack([directions, -directions])).reshape(2, -1)
-        return np.multiply(values.sum(axis=0) - 2 * centre, scale / step**2, dtype=np.float64)
+        return np.asarray((values.sum(axis=0) - 2 * centre) * scale / step**2)
 
     if not len(tangents):
         return np.empty(0)
