@@ -1,0 +1,133 @@
+"""One FORM solve on the plain panel's limit state, against OpenTURNS and Pystra."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.harness import Row, best_time
+from rbdo.reliability import Lognormal, form
+
+MOMENTS = {"a": (0.2e-3, 0.07e-3), "m": (2.97, 1.05), "p": (0.06, 0.003)}  # m, –, MPa; all lognormal
+RADIUS, TOUGHNESS = 3.25, 36.58  # m, MPa√m
+THICKNESS, CYCLES, BETA = 2e-3, 9288.0, 5.1998
+ACCURACY = 1e-3  # in β, asked of every solver
+
+
+def panel_margin(thickness: float, cycles: float, maths=np) -> Callable:
+    """ln(life) − ln(cycles), written with NumPy for arrays or with `math` for single points."""
+    log, exp = maths.log, maths.exp
+
+    def margin(a, m, p):
+        stress = p * RADIUS / thickness
+        critical, power = (TOUGHNESS / stress) ** 2 / math.pi, 1 - m / 2
+        rate = exp(-3.2 * m - 12.47) * (stress * math.sqrt(math.pi)) ** m
+        return log((critical**power - a**power) / (power * rate * cycles))
+
+    return margin
+
+
+def rbdo_beta(thickness: float, cycles: float, **options) -> float:
+    variables = {name: Lognormal(*moments) for name, moments in MOMENTS.items()}
+    return form(panel_margin(thickness, cycles), variables, **options).beta
+
+
+@cache
+def openturns_inputs():
+    """Built once, as a user would before a loop over designs."""
+    import openturns as ot
+
+    return ot.JointDistribution([ot.LogNormalMuSigma(*pair).getDistribution() for pair in MOMENTS.values()])
+
+
+def openturns_beta(thickness: float, cycles: float, solver: str, arrays: bool) -> float:
+    import openturns as ot
+
+    joint = openturns_inputs()
+    margin = panel_margin(thickness, cycles, np if arrays else math)
+    if arrays:
+        function = ot.PythonFunction(3, 1, func_sample=lambda x: margin(*np.asarray(x).T)[:, None])
+    else:
+        function = ot.PythonFunction(3, 1, lambda x: [margin(*x)])
+    steps = [1e-6 * std for _, std in MOMENTS.values()]  # its default step is 5% of the crack size
+    function.setGradient(ot.NonCenteredFiniteDifferenceGradient(steps, function.getEvaluation()))
+    event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(joint)), ot.Less(), 0.0)
+    search = getattr(ot, solver)()
+    search.setStartingPoint(joint.getMean())
+    search.setMaximumCallsNumber(10_000)
+    analysis = ot.FORM(search, event)
+    analysis.run()
+    return analysis.getResult().getGeneralisedReliabilityIndex()
+
+
+def pystra_beta(thickness: float, cycles: float) -> float:
+    import pystra
+
+    model = pystra.StochasticModel()
+    for name, moments in MOMENTS.items():
+        model.addVariable(pystra.Lognormal(name, *moments))
+    options = pystra.AnalysisOptions()
+    options.setPrintOutput(False)
+    analysis = pystra.Form(model, pystra.LimitState(panel_margin(thickness, cycles)), options)
+    analysis.run()
+    return float(np.ravel(analysis.getBeta())[0])
+
+
+PEERS = {
+    "Pystra": pystra_beta,
+    **{
+        f"OpenTURNS ({solver}{', arrays' if arrays else ''})": partial(
+            openturns_beta, solver=solver, arrays=arrays
+        )
+        for solver in ("AbdoRackwitz", "SQP", "Cobyla")
+        for arrays in (False, True)
+    },
+}
+
+
+class Peer(NamedTuple):
+    name: str
+    seconds: float  # for one solve
+
+
+def fastest_peer() -> Peer:
+    """Of the peers and settings that get the reference β."""
+    timed = []
+    for name, solve in PEERS.items():
+        work = partial(solve, THICKNESS, CYCLES)
+        try:
+            with np.errstate(all="ignore"):
+                right = abs(work() - BETA) < ACCURACY
+        except (RuntimeError, TypeError, ValueError):  # the search left the function's domain
+            continue
+        if right:
+            timed.append(Peer(name, best_time(work, 15)))
+    return min(timed, key=lambda peer: peer.seconds)
+
+
+def peer_seconds_per_solve(thicknesses: Sequence[float], cycles: float = CYCLES) -> tuple[Peer, np.ndarray]:
+    """The fastest peer looped over skin thicknesses in metres: its mean time for a solve, and its indices."""
+    name = fastest_peer().name
+    start = time.perf_counter()
+    betas = np.array([PEERS[name](float(thickness), cycles) for thickness in thicknesses])
+    return Peer(name, (time.perf_counter() - start) / len(betas)), betas
+
+
+def measure() -> list[Row]:
+    peer = fastest_peer()
+    rows = []
+    for work, options, target in (
+        ("One FORM solve on the plain panel, as a Python function", {}, 3),
+        ("The same from one start, as the peer does, with no search for rivals", {"explore": False}, None),
+    ):
+        solve = partial(rbdo_beta, THICKNESS, CYCLES, **options)
+        assert abs(solve() - BETA) < 1e-4
+        seconds = best_time(solve, 50)
+        ratio = peer.seconds / seconds
+        against = f"{peer.name}, {1e3 * peer.seconds:.2f} ms"
+        measured = f"{ratio:.1f} times as fast ({1e3 * seconds:.2f} ms)"
+        rows.append(Row(work, against, measured, *((f"{target} times", ratio >= target) if target else ())))
+    return rows
