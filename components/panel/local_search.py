@@ -36,11 +36,11 @@ class LocalSearch:
             starts.append(
                 self._start(Design(found[-1].point.design.skin_thickness if found else thickness, area))
             )
-            found.append(self.steering.solve(starts[-1], tolerance=2e-4))
+            found.append(self.steering.solve(starts[-1]))
         first = min(found, key=lambda each: (each.shortfall, each.cost))
         latest = self.problem.spacing == "latest"
         if latest and not first.converged and (late := self._thinnest_latest(starts[-1].design)):
-            first = self.steering.solve(Point(late.design, np.diff(late.times, prepend=0.0)), tolerance=2e-4)
+            first = self.steering.solve(Point(late.design, np.diff(late.times, prepend=0.0)))
             if not first.converged:
                 return self._candidate(late, first, converged=self._bisection_is_exact)
         settled, checked = self._settle(first)
@@ -101,7 +101,7 @@ class LocalSearch:
                 self.steering.use(checked.risk.quadrature)
             rounded = Point(checked.design, np.diff(checked.times, prepend=0.0))
             self.steering.correct(rounded, checked.risk.pf, _FIRST_PAD * 2.0**attempt)
-            again = self.steering.solve(found.point, tolerance=2e-5)
+            again = self.steering.solve(found.point)
             if again.shortfall:
                 return found, checked._replace(within=checked.within and not found.shortfall)
             found, checked = again, self._check(*self._rounded(again.point))

@@ -23,6 +23,9 @@ from rbdo.inspection.schedule import index_of
 _FEASIBLE = 1e-3  # in β; the design that is finally returned is checked with no tolerance
 # SLSQP's Hessian starts as the identity. This makes its first steps about the right size.
 _COST_SCALE = 20.0
+_BETA_SCALE = 0.4
+_TOLERANCE = 1e-3  # in those scaled units
+_ITERATIONS, _RUNS = 10, 8
 
 
 class Point(NamedTuple):
@@ -59,21 +62,23 @@ class Steering:
         group = PanelGroup(inspections=self.count, **options)
         for name in self.free:
             low, high = getattr(problem.lightest, name), getattr(problem.heaviest, name)
-            group.add_design_var(name, lower=low, upper=high, ref=max(getattr(self.middle, name), 0.3 * high))
+            group.add_design_var(name, lower=low, upper=high, ref=max(getattr(self.middle, name), 0.5 * high))
         if self.timed:
             usual, most = life / (self.count + 1), np.minimum(self.most, life)
             group.add_design_var("intervals", lower=self.least[:-1], upper=most[:-1], ref=usual)
             group.add_constraint("remaining", lower=1.0, upper=most[-1], ref=usual)
         if problem.spacing == "latest" and self.count:
-            group.add_constraint("lateness", equals=0.0, indices=np.arange(self.count))
-            group.add_constraint("lateness", lower=0.0, indices=[self.count], alias="last_margin")
+            group.add_constraint("lateness", equals=0.0, indices=np.arange(self.count), ref=_BETA_SCALE)
+            group.add_constraint(
+                "lateness", lower=0.0, indices=[self.count], alias="last_margin", ref=_BETA_SCALE
+            )
         else:
-            group.add_constraint("margin", lower=0.0)
+            group.add_constraint("margin", lower=0.0, ref=_BETA_SCALE)
         if not isinstance(problem.method, Exact):
-            group.add_constraint("next_margin", lower=-0.5 * _FEASIBLE)
+            group.add_constraint("next_margin", lower=-0.5 * _FEASIBLE, ref=_BETA_SCALE)
         group.add_objective("cost", ref=self.usual_cost / _COST_SCALE)
         driver = om.ScipyOptimizeDriver(
-            optimizer="SLSQP", maxiter=50, disp=False, singular_jac_behavior="ignore"
+            optimizer="SLSQP", tol=_TOLERANCE, maxiter=_ITERATIONS, disp=False, singular_jac_behavior="ignore"
         )
         model = om.Problem(group, driver, reports=False, work_dir=tempfile.gettempdir())
         model.setup(mode="fwd")
@@ -107,16 +112,35 @@ class Steering:
         error = np.where(true_pf > 0.01 * max_pf, self.model.get_val("beta") - index_of(true_pf), 0.0)
         self.model.set_val("required_beta", index_of(max_pf) + np.clip(error, -0.5, 0.5) + pad)
 
-    def solve(self, start: Point, tolerance: float) -> Found:
+    def solve(self, start: Point) -> Found:
+        """Short runs of SLSQP, until it converges or a fresh run from a feasible point gains nothing.
+
+        The optimum often lies on a kink, where two limits cap the crack at once. SLSQP gets there quickly,
+        but cannot tell that it has.
+        """
         if not (self.free or self.timed):
             shortfall = max(-self.margin_at(start), 0.0)
             return Found(start, float(self.model.get_val("cost")[0]), shortfall, converged=True)
+        best = latest = self._run(start)
+        for _ in range(_RUNS - 1):
+            if latest.converged:
+                return latest
+            before, latest = latest, self._run(latest.point)
+            best = min(best, latest, key=lambda each: (each.shortfall, each.cost))
+            if abs(before.cost - latest.cost) < _TOLERANCE * self.usual_cost / _COST_SCALE:
+                if not best.shortfall:
+                    return best._replace(converged=True, note="")
+                if latest.shortfall > 0.9 * before.shortfall > 10 * _FEASIBLE:
+                    break
+        return latest if latest.converged else best
+
+    def _run(self, start: Point) -> Found:
         self._put(start)
-        self.model.driver.options["tol"] = tolerance
         # The driver prints when it fails, and SciPy warns when it clips a step. The outcome says what counts.
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            outcome = run_checked(self.model, tolerance=_FEASIBLE)
+            warnings.simplefilter("ignore", om.DerivativesWarning)
+            outcome = run_checked(self.model, tolerance=_FEASIBLE / _BETA_SCALE)
         values = [self.model.get_val(name)[0] for name in Design._fields]
         design = Design(*np.clip(values, self.problem.lightest, self.problem.heaviest).tolist())
         intervals = self.model.get_val("intervals").copy() if self.count else start.intervals

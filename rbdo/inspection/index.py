@@ -1,42 +1,16 @@
 """The first-order reliability index of a panel over one interval, with its competing design points."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbdo.arrays import BoolArray, FloatArray, IntArray
-from rbdo.fracture.panel import LN_INTENSITY, VARIABLES, Design, Panel, Sections, sections
+from rbdo.arrays import FloatArray
+from rbdo.fracture.panel import VARIABLES, Design, Panel, sections
+from rbdo.inspection.design_points import LARGEST_BETA, Indices, find_design_points
 from rbdo.inspection.interval import Interval, Tangent
 from rbdo.inspection.limit_state import LimitState, LognormalCracks
-from rbdo.reliability.distributions import Distribution
-from rbdo.reliability.search import search_design_points
-
-# Stands for an index that is out of a search's reach; its probability is below 1e-190.
-LARGEST_BETA = 30.0
-_SAME_POINT = 0.3  # standard deviations
-# Searches start toward a large crack, a low exponent, both at once, and a high exponent; then, where it can
-# matter, toward a high load (which may defeat a stiffener) and a low toughness.
-_STARTS = np.array(
-    [
-        [4.0, 0, 1, 1, 0],
-        [0.5, -3, 1, 3, 0],
-        [5, -1.5, 1, 2.5, 0],
-        [1, 3, 1, 1, 0],
-        [0.5, 0, 0, 5, -1],
-        [0.5, 0, 0, 1, -5],
-    ]
-)
-
-
-class Indices(NamedTuple):
-    """For each design, its distinct design points from the nearest outward. The rest have an infinite β."""
-
-    beta: FloatArray  # [design, point]
-    points: FloatArray  # [design, point, variable], in standard normal space
-    converged: BoolArray  # [design]: the nearest point is on the limit state, in line with its gradient
-    peaks: IntArray  # [design, point]: see `LimitState`
 
 
 class DesignPoint(NamedTuple):
@@ -59,70 +33,9 @@ def reliability_indices(
     each = [panel.sized(Design(*design)) for design in designs]
     curves = np.array([(sized.psi, sized.stiffener_stress) for sized in each])
     crack = LognormalCracks.from_moments(*moments) if moments else panel.initial_size
-    return _search(panel, sections(panel, thickness, area, curves[:, 0], curves[:, 1]), crack, flown)
-
-
-def _search(
-    panel: Panel, section: Sections, crack: Distribution | LognormalCracks, cycles: FloatArray
-) -> Indices:
-    count = len(cycles)
-    peaks = _peaks(panel, section)
-    state = LimitState(
-        panel, section, crack, cycles, np.repeat(np.arange(count), peaks.shape[1]), peaks.ravel()
+    return find_design_points(
+        panel, sections(panel, thickness, area, curves[:, 0], curves[:, 1]), crack, flown
     )
-    origin = state(np.zeros((peaks.size, len(state.axes))), np.arange(peaks.size))[0]
-    out_of_reach = np.where(origin.reshape(count, -1).min(axis=1) < 0, -LARGEST_BETA, LARGEST_BETA)
-    if not state.axes:
-        return Indices(
-            out_of_reach[:, None], np.zeros((count, 1, len(VARIABLES))), np.full(count, True), peaks[:, :1]
-        )
-    wanted = [True, True, True, True, len(section.curves[0, 0]) > 2, panel.toughness.std > 0]
-    starts = np.unique(_STARTS[wanted][:, state.axes], axis=0)
-    state = replace(state, designs=np.repeat(state.designs, len(starts)), peaks=np.repeat(peaks, len(starts)))
-    origin = np.repeat(origin, len(starts))
-    found = search_design_points(
-        state, np.tile(starts, (peaks.size, 1)), tolerance=1e-5, origin_values=origin
-    )
-
-    distance = np.linalg.norm(found.point, axis=1)
-    on_surface = np.abs(found.value) <= 1e-4 * np.linalg.norm(found.gradient, axis=1)
-    usable = (found.converged | on_surface) & (distance < LARGEST_BETA)
-    # An unconverged point on the limit state still bounds the index, and counts only where it is the nearer.
-    distance = np.where(usable, distance + 1e-3 * ~found.converged, np.inf).reshape(peaks.size, -1)
-    nearest = distance.min(axis=1, keepdims=True)
-    fails = origin.reshape(distance.shape) < 0
-    beta = np.where(
-        fails, np.where(usable.reshape(fails.shape) & (distance == nearest), -distance, np.inf), distance
-    )
-    order = (
-        np.argsort(beta.reshape(count, -1), axis=1, kind="stable")
-        + beta.size // count * np.arange(count)[:, None]
-    )
-    points = np.zeros((*order.shape, len(VARIABLES)))
-    points[:, :, state.axes] = found.point[order]
-    repeats = np.tril(np.linalg.norm(points[:, :, None] - points[:, None], axis=3) < _SAME_POINT, -1).any(
-        axis=2
-    )
-    beta = np.where(repeats, np.inf, beta.ravel()[order])
-    converged = found.converged[order[:, 0]]
-    lost = np.isinf(beta[:, 0]) | ((beta[:, 0] > 0) & (out_of_reach < 0))
-    if lost.any():  # sound only where every search walked far out without a change of sign
-        far = (np.linalg.norm(found.point, axis=1) > 8).reshape(count, -1).all(axis=1)
-        beta[lost, 0], converged[lost], points[lost, 0] = out_of_reach[lost], far[lost], 0.0
-    keep = np.arange(count)[:, None], np.argsort(np.isinf(beta), axis=1, kind="stable")
-    return Indices(beta[keep], points[keep], converged, state.peaks[order][keep])
-
-
-def _peaks(panel: Panel, section: Sections) -> IntArray:
-    """[design, mode]: -1, then the place of each highest-yet peak of K at which an unarrested crack can fail."""
-    intensity = section.curves[:, LN_INTENSITY]
-    record = intensity[:, :-1] >= np.maximum.accumulate(intensity, axis=1)[:, :-1]
-    is_peak = record & (intensity[:, 1:] < intensity[:, :-1])
-    if panel.stiffeners and panel.stiffeners.crack_arrest:
-        is_peak[:] = False
-    places = np.where(is_peak, np.arange(is_peak.shape[1]), -1)
-    most = int(is_peak.sum(axis=1).max())
-    return np.column_stack([np.full(len(places), -1), -np.sort(-places, axis=1)[:, :most]])
 
 
 @dataclass(frozen=True)
@@ -172,4 +85,6 @@ class FirstOrderIndex:
 
     def _search(self, interval: Interval) -> Indices:
         sized = interval.sized
-        return _search(sized.panel, sized.section, interval.crack, np.array([float(interval.cycles)]))
+        return find_design_points(
+            sized.panel, sized.section, interval.crack, np.array([float(interval.cycles)])
+        )

@@ -95,13 +95,14 @@ class LimitState:
         return points, np.abs(np.linalg.lstsq(faces.T, direction, rcond=1e-3)[0])
 
     @cached_property
-    def _medians(self) -> list[FloatArray]:
+    def _means(self) -> list[FloatArray]:
+        """Which are the values of the inputs that are fixed."""
         crack = self.panel.initial_size if isinstance(self.crack, LognormalCracks) else self.crack
-        return [law.from_normal(np.zeros(1)) for law in (crack, *self.panel.variables[1:])]
+        return [np.array([law.mean]) for law in (crack, *self.panel.variables[1:])]
 
     def _physical(self, points: FloatArray, designs: IntArray) -> tuple[list[FloatArray], FloatArray]:
         """Every input's values, and the derivative by u of the exponent, or of each other's logarithm."""
-        values, stretch = list(self._medians), np.empty(points.shape)
+        values, stretch = list(self._means), np.empty(points.shape)
         for column, axis in enumerate(self.axes):
             u, law = points[:, column], self.crack if axis == INITIAL_SIZE else self.panel.variables[axis]
             if isinstance(law, LognormalCracks):

@@ -41,9 +41,7 @@ def sensitivities(
 
     If the optimum was found by the `published` method, the indices that they price are that method's.
     """
-    quadrature = replace(
-        risk.quadrature, level=min(risk.quadrature.level, 0 if is_sampled(sized.panel) else 2)
-    )
+    quadrature = replace(risk.quadrature, level=0 if is_sampled(sized.panel) else 3 - (len(times) > 3))
 
     def risk_and_cost(moved: SizedPanel) -> tuple[float, float]:
         exact = replace(quadrature, panel=moved.panel)(moved, times, np.append(times, service.life))

@@ -14,6 +14,7 @@ from rbdo.fracture.panel import Design, FixedGeometry, Panel, PanelGeometry
 from rbdo.inspection.plan import Inspection, Service
 from rbdo.studies.errors import InputError
 from rbdo.studies.kinds.panel import sections
+from rbdo.studies.kinds.panel.surfaces_section import SurrogatesSection
 from rbdo.studies.schema import Study
 
 _FOR_RISK = (
@@ -40,6 +41,7 @@ class PanelStudy(Study):
     analysis: sections.AnalysisSection = sections.AnalysisSection()
     optimise: sections.OptimiseSection = sections.OptimiseSection()
     geometry_factor: sections.GeometryFactorSection | None = None
+    surrogates: SurrogatesSection = SurrogatesSection()
 
     @property
     def design(self) -> Design:
@@ -59,7 +61,9 @@ class PanelStudy(Study):
         return factor
 
     def geometry(self) -> PanelGeometry:
-        """Swift's for a stiffened panel, unless a table takes its place."""
+        """Swift's for a stiffened panel, unless a table or the user's own surface takes its place."""
+        if self.surrogates.geometry:
+            return self.surrogates.geometry.geometry(self.panel.width)
         if self.stiffeners and isinstance(self.given_geometry, InfinitePlate):
             from rbdo.fracture.swift import SwiftGeometry
 
@@ -125,6 +129,10 @@ class PanelStudy(Study):
                 "growth.geometry takes the place of Swift's factor. It does not change with the design, "
                 "and stiffener yield is not checked."
             )
+        if self.surrogates.geometry:
+            notes.append(self.surrogates.geometry.note(stiffened=stiffeners is not None))
+        if isinstance(given, FiniteWidth) and not math.isclose(given.width, self.panel.width, rel_tol=1e-3):
+            notes.append("growth.geometry has its own width. Net-section yield and mass still use panel.width.")
         if self.load and self.load.sequence:
             notes += self.load.sequence.read[1]
         if self.kind in ("schedule", "optimise") and self.inspection and self.inspection.times:
@@ -146,6 +154,7 @@ class PanelStudy(Study):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        self._check_surfaces()
         self._check_geometry()
         if self.kind == "geometry-factor":
             self._check_sizes()
@@ -166,12 +175,19 @@ class PanelStudy(Study):
             )
         return self
 
+    def _check_surfaces(self) -> None:
+        self.surrogates.check_method(self.kind, self.analysis.method)
+        if self.surrogates.geometry and not isinstance(self.given_geometry, InfinitePlate):
+            raise InputError("takes the place of growth.geometry. Remove one.", key="surrogates.geometry")
+        ranged = self.kind in ("optimise", "surrogate-audit") or self.surrogates.use
+        self.surrogates.check_designs((*self.bounds, self.design) if ranged else (self.design,), self.panel.width)
+
     def _check_geometry(self) -> None:
         if self.stiffeners is None:
             return
         if isinstance(self.given_geometry, FiniteWidth):
             raise InputError("is for a plain panel. Remove it, or the stiffeners.", key="growth.geometry")
-        if isinstance(self.given_geometry, InfinitePlate):
+        if isinstance(self.given_geometry, InfinitePlate) and not self.surrogates.geometry:
             self._required("material.youngs_modulus")
         if self.panel.width / self.stiffeners.count < self.stiffeners.fastener_diameter:
             raise InputError(
