@@ -18,7 +18,15 @@ def main(name: str = "typed") -> int:
     shutil.copytree(ROOT / "rbdo", stage / "rbdo", ignore=caches)
     for folder in ("components", "surrogates", "studies"):
         shutil.copytree(ROOT / folder, stage / "rbdo" / folder, ignore=caches)
-    command = [sys.executable, "-m", "mypy", "--config-file", str(ROOT / "pyproject.toml"), "--strict", "rbdo"]
+    command = [
+        sys.executable,
+        "-m",
+        "mypy",
+        "--config-file",
+        str(ROOT / "pyproject.toml"),
+        "--strict",
+        "rbdo",
+    ]
     return subprocess.run(command, cwd=stage).returncode
 
 

@@ -1,0 +1,40 @@
+# Every target sets up what it needs in .venv, and does so again when pyproject.toml changes.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint wheel-check bench validation clean
+
+demo: .venv/installed-core
+	$(BIN)/rbdo run fuselage --out out/fuselage
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python tools/typecheck.py
+	$(BIN)/python tools/check_imports.py
+
+wheel-check: .venv/installed-lint
+	$(BIN)/python tools/check_install.py
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+validation: .venv/installed-core
+	$(BIN)/python tools/validation.py
+
+clean:
+	rm -rf .venv build dist out *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,28 @@
+"""Measure every benchmark, or those named, and print the table of docs/performance.md."""
+
+import importlib
+import os
+import platform
+import sys
+
+TOPICS = ("form", "panel", "commands", "growth", "surrogates", "fleet", "fleet_simulation", "sweep", "tables")
+
+
+def main(topics: list[str]) -> int:
+    if unknown := set(topics) - set(TOPICS):
+        sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(TOPICS)}.")
+    print(
+        f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}\n"
+    )
+    print("| Work | Against | Measured | Target | Met |\n|---|---|---|---|---|", flush=True)
+    missed = 0
+    for topic in topics or TOPICS:
+        for row in importlib.import_module(f"benchmarks.{topic}").measure():
+            met = "" if row.met is None else "yes" if row.met else "**no**"
+            print(f"| {row.work} | {row.against} | {row.measured} | {row.target} | {met} |", flush=True)
+            missed += row.met is not None and not row.met
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
