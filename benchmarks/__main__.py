@@ -11,9 +11,7 @@ TOPICS = ("form", "panel", "commands", "growth", "surrogates", "fleet", "fleet_s
 def main(topics: list[str]) -> int:
     if unknown := set(topics) - set(TOPICS):
         sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(TOPICS)}.")
-    print(
-        f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}\n"
-    )
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Work | Against | Measured | Target | Met |\n|---|---|---|---|---|", flush=True)
     missed = 0
     for topic in topics or TOPICS:

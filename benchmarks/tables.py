@@ -1,13 +1,12 @@
 """The table reader on a million rows, against a tenth of them and against NumPy's plain reader."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import Row, best_time, process_cost
 from rbdo.studies.tables import read_table
 
 ROWS = 1_000_000
@@ -39,10 +38,7 @@ def _seconds(path: Path, sizes: np.ndarray) -> float:
 
 
 def _megabytes(path: Path) -> float:
-    # A child's peak counts that of its parent, so a small process stands between.
-    meter = "import sys; from benchmarks.harness import process_cost; print(process_cost(sys.argv[1:])[1])"
-    command = [sys.executable, "-c", meter, sys.executable, "-c", _READ, str(path)]
-    return float(subprocess.check_output(command, cwd=Path(__file__).parents[1]))
+    return process_cost([sys.executable, "-c", _READ, str(path)])[1]
 
 
 def measure() -> list[Row]:

@@ -1,4 +1,4 @@
-"""Install the built wheel in a clean environment and run examples from another folder; then from a git URL."""
+"""Install the wheel, then the git URL, in a clean environment, and run examples from another folder."""
 
 import json
 import shutil

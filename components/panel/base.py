@@ -38,7 +38,7 @@ class PanelComponent(om.ExplicitComponent):
             "curve_inputs",
             default=False,
             types=bool,
-            desc="Take psi and stiffener_stress, at panel.geometry.sizes, as inputs instead of computing them.",
+            desc="Take psi and stiffener_stress, at panel.geometry.sizes, as inputs.",
         )
         self._latest: tuple[Any, Response] | None = None
         self._columns: dict[tuple[str, int], Outputs] = {}

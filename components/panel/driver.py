@@ -15,7 +15,7 @@ _LEAP = 4
 def optimise_panel(
     problem: DesignProblem, *, every_count: bool = False, advance: Callable[[], object] | None = None
 ) -> Optimum:
-    """Counts that cannot beat the best so far are skipped, unless `every_count`. `advance` follows each count."""
+    """Skips counts that cannot beat the best so far, unless `every_count`. Calls `advance` after each."""
     fewest, most = problem.inspections
     low, high = problem.lightest.stiffener_area, problem.heaviest.stiffener_area
     areas = np.unique(low + _AREA_STARTS * (high - low)).tolist()

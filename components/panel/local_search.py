@@ -92,7 +92,7 @@ class LocalSearch:
         return _Checked(design, times, risk, risk.meets(service.max_pf) and not service.broken_rules(times))
 
     def _settle(self, found: Found) -> tuple[Found, _Checked]:
-        """Assess the rounded design in full, move the constraints by what the search got wrong, and repeat."""
+        """Assess the rounded design in full, correct the constraints by it, and search again."""
         checked = self._check(*self._rounded(found.point))
         if found.shortfall > 0.05:
             return found, checked._replace(within=False)

@@ -17,7 +17,7 @@ Spacing = Literal["free", "latest", "uniform"]
 
 @dataclass(frozen=True)
 class DesignProblem:
-    """The cheapest design between two bounds, and its schedule, that keeps every interval within the limit."""
+    """Find the cheapest design between two bounds, and a schedule that keeps it within its limits."""
 
     panel: Panel
     method: Exact | FormUpdate

@@ -39,7 +39,7 @@ class PanelValues(NamedTuple):
 
 
 def critical_size(sized: SizedPanel, values: PanelValues) -> FloatArray:
-    """The half-length at which the panel fails, in m (Kale et al., Eq. 8, with arrest and stiffener yield)."""
+    """The half-length at which the panel fails, in m (Kale et al., Eq. 8, extended by arrest)."""
     return _grow(sized, values, 0.0)[0]
 
 
@@ -54,7 +54,7 @@ def size_after(sized: SizedPanel, values: PanelValues, cycles: Floats) -> FloatA
 
 
 def residual_strength(sized: SizedPanel, sizes: FloatArray, toughness: float) -> dict[str, FloatArray]:
-    """The remote stress, in Pa, at which each limit that applies is reached by cracks of these half-lengths."""
+    """The remote stress, in Pa, at which cracks of these half-lengths reach each limit that applies."""
     curves, constants = sized.section.curves[0], sized.section.constants[0]
     intensity = np.exp(np.interp(np.log(sizes), curves[LN_SIZE], curves[LN_INTENSITY]))
     net = np.maximum(constants[NET_SIZE] - sizes, 0.0) / constants[NET_SIZE_SLOPE]

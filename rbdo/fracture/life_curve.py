@@ -65,7 +65,7 @@ def step_holding(life: FloatArray, ln_size: float) -> int:
         above = life[LN_SIZE, middle] >= ln_size
         high = middle if above else high
         low = low if above else middle
-    return high
+    return int(high)
 
 
 @leaf

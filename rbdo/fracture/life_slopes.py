@@ -61,7 +61,7 @@ def _intensity_moment(life: FloatArray, start: float, end: float) -> float:
             integrand, power, length
         )
         if bottom <= start:
-            return total
+            return float(total)
         k -= 1
 
 

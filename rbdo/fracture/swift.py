@@ -119,7 +119,7 @@ class SwiftGeometry:
             hardware[-1, central] = hardware[central, -1] = 1.0
             by_thickness[central, -1] = 1.0 / thickness
             loads[0, :, -1], loads[2:, :, -1] = -0.5 * area, -0.5
-        inverse = np.linalg.inv(sheet / thickness + hardware)
+        inverse = np.asarray(np.linalg.inv(sheet / thickness + hardware), dtype=float)
         couplings = np.array([by_thickness.T, -rods / area**2])
         solved = _sweep(inverse, path.increments, 1.0 / thickness, path.stops, loads, couplings)
         return solved[:, :, : path.weights.shape[1]]

@@ -72,7 +72,7 @@ def find_design_points(
     signed = np.where(fails, np.where(nearest, -distance, np.inf), distance).reshape(designs, -1)
     found = _distinct(state, ends, signed)
     lost = np.isinf(found.beta[:, 0]) | ((found.beta[:, 0] > 0) & (out_of_reach < 0))
-    walked_far = (np.linalg.norm(ends.point, axis=1) > _FAR).reshape(designs, -1).all(axis=1)
+    walked_far = np.linalg.norm(ends.point, axis=1).reshape(designs, -1).min(axis=1) > _FAR
     found.beta[lost, 0], found.converged[lost], found.points[lost, 0] = (
         out_of_reach[lost],
         walked_far[lost],
@@ -134,7 +134,7 @@ def _distinct(state: LimitState, ends: _Ends, beta: FloatArray) -> Indices:
 
 
 def _peaks(panel: Panel, section: Sections) -> IntArray:
-    """[design, mode]: -1, then the place of each highest-yet peak of K at which an unarrested crack can fail."""
+    """[design, mode]: -1, then each highest-yet peak of K, at which an unarrested crack can fail."""
     intensity = section.curves[:, LN_INTENSITY]
     record = intensity[:, :-1] >= np.maximum.accumulate(intensity, axis=1)[:, :-1]
     is_peak = record & (intensity[:, 1:] < intensity[:, :-1])

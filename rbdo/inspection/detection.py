@@ -67,7 +67,7 @@ class LognormalDetection:
 
 @dataclass(frozen=True)
 class PowerRampDetection:
-    """Nothing is found below `lower`, everything above `upper`, and a power law joins them (Yang and Trapp)."""
+    """A power law from nothing found at `lower` to everything found at `upper` (Yang and Trapp)."""
 
     lower: float  # m
     upper: float  # m

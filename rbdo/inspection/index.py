@@ -26,7 +26,7 @@ def reliability_indices(
     cycles: ArrayLike,
     crack_moments: tuple[ArrayLike, ArrayLike] | None = None,
 ) -> Indices:
-    """Many designs and intervals in one batch. Cracks are the panel's own, or lognormal with a mean and std."""
+    """Many designs in one batch. Cracks are the panel's own, or lognormal with a given mean and std."""
     given = np.broadcast_arrays(skin_thickness, stiffener_area, cycles, *(crack_moments or ()))
     thickness, area, flown, *moments = (np.array(values, dtype=float).ravel() for values in given)
     designs = zip(thickness, area, strict=True) if panel.stiffeners else [(thickness[0], area[0])]

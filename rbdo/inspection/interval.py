@@ -29,6 +29,6 @@ class IndexModel(Protocol):
 
 
 class UpdateModel(Protocol):
-    """Values, after the inspection that ends the interval: crack mean and std in m, and the chance of replacement."""
+    """Values after the interval's inspection: crack mean and std in m, and the chance of replacement."""
 
     def __call__(self, interval: Interval, /) -> Tangent: ...

@@ -117,7 +117,7 @@ class LimitState:
 def ln_life_slopes(
     panel: Panel, sections: Sections, designs: IntArray, values: list[FloatArray], ceilings: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """ln(life) at physical values, and its slopes by the exponent and by the logarithm of each other input."""
+    """ln(life) at physical values; its slopes by the exponent, and by each other input's logarithm."""
     samples = samples_of(panel, *values[1:])
     if len(samples) < len(designs):
         samples = np.repeat(samples, len(designs), axis=0)

@@ -41,7 +41,7 @@ class Service:
         least = np.append(np.full(count, max(self.shortest, 1.0)), 1.0)
         if count:
             least[0] = max(least[0], self.earliest)
-        return np.ceil(least)
+        return np.asarray(np.ceil(least))
 
     def broken_rules(self, times: FloatArray) -> list[str]:
         """The limits on timing that a schedule breaks, in words."""

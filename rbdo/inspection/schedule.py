@@ -65,7 +65,7 @@ def _hopeless(times: list[float], life: float, most: int) -> bool:
 
 
 def _longest_within(index: Callable[[float], float], required: float, guess: float, most: float) -> float:
-    """The most whole flights, or `most` itself, over which the index is at least `required`. It may be zero."""
+    """The most whole flights, or `most` itself, over which the index keeps to `required`; maybe zero."""
     low = high = max(guess, min(1.0, most))
     factor = 1.15
     while index(high) >= required:

@@ -37,7 +37,7 @@ def sensitivities(
     *,
     published: bool = False,
 ) -> list[Sensitivity]:
-    """Central differences on fixed nodes. Cost needs `prices`: an optimum's multipliers of each interval's index.
+    """Central differences on fixed nodes. Cost needs `prices`, the multipliers at an optimum.
 
     If the optimum was found by the `published` method, the indices that they price are that method's.
     """

@@ -51,7 +51,7 @@ class SimulatedRisk:
         return self.replacements / self.samples
 
     def bounds(self, confidence: float = 0.95) -> tuple[FloatArray, FloatArray]:
-        """Clopper and Pearson's lower and upper bounds, each one-sided. No failures still leaves an upper one."""
+        """Clopper and Pearson's one-sided lower and upper bounds. No failures still leaves an upper one."""
         failed, sound = self.failures, self.samples - self.failures
         lower = np.where(failed > 0, betaincinv(np.maximum(failed, 1), sound + 1, 1 - confidence), 0.0)
         return lower, np.where(sound > 0, betaincinv(failed + 1, np.maximum(sound, 1), confidence), 1.0)

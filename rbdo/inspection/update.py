@@ -79,7 +79,7 @@ def _missed_moments(
     cycles: float,
     gauss: FloatArray,
 ) -> tuple[float, float, float, float]:
-    """The total weight, that of the cracks found, and the first two moments of size over the cracks missed."""
+    """The total weight, that of the cracks found, and two moments of size over those missed."""
     life, spans = workspace(curves)
     missed, kinks = misses.missed, len(misses.ln_kinks)
     edges = np.empty(kinks + 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,7 @@ class RiskQuadrature:
     foci: tuple[rules.Focus | None, ...] = field(default=(None, None), repr=False)  # by stage, if sampled
     seed: int = 0
     _made: dict[int, _Nodes] = field(default_factory=dict, init=False, repr=False)
+    _first: list[Any] = field(default_factory=list, init=False, repr=False)
 
     def __call__(self, sized: SizedPanel, times: FloatArray, ends: FloatArray) -> Estimate:
         """For inspections at `times`, and windows that run between `ends`. Each time must be an end."""
@@ -85,17 +86,16 @@ class RiskQuadrature:
             return np.ones((len(loads), 1))
         samples = self._bulk_samples.reshape(len(materials.weights), len(loads), -1)
         blurs = _blurs(sized, self._bulk_points, materials.borrowed, on_grid=False).reshape(samples.shape[:2])
-        shared = self._sizes, miss_table(self.inspection), np.append(0.0, times), self._cells
-        generations = 1 if self.inspection.replacement == "never-fails" else len(times)
-        keeps_material = self.inspection.replacement == "same-material"
+        sizes, misses, fitted = self._sizes, miss_table(self.inspection), np.append(0.0, times)
+        cells, policy = self._cells, self.inspection.replacement
+        generations = 1 if policy == "never-fails" else len(times)
 
         def of_loads(block: slice) -> FloatArray:
-            own = (
-                samples[:, block].reshape(-1, samples.shape[2]).copy(),
-                materials.weights,
-                blurs[:, block].flatten(),
-            )
-            return fits_by_load(curves[0], constants[0], *own, *shared, generations, keeps_material)
+            own = samples[:, block].reshape(-1, samples.shape[2]).copy()
+            return fits_by_load(
+                curves[0], constants[0], own, materials.weights, blurs[:, block].flatten(),
+                sizes, misses, fitted, cells, generations, policy == "same-material",
+            )  # fmt: skip
 
         work = 6 * len(materials.weights) * len(times) * (len(times) + 2)
         return np.vstack(threaded_map(of_loads, _blocks(0, len(loads), work, parts=2)))
@@ -106,10 +106,16 @@ class RiskQuadrature:
         """[replicate, window]: each independent part's share of the chance of failing in each window."""
         columns = []
         for stage, windows, _ in self._stages(times, starts, ends):
+            # An optimiser that moves a later inspection leaves the first stage as it was.
+            key = [part.tobytes() for part in (*sized.section, *windows)] if stage == 0 else None
+            if key and self._first and self._first[0] == key:
+                columns.append(self._first[1])
+                continue
             sums = self._failures(sized, times, fits, stage, windows, lambda failures: failures.sum(axis=0))
-            columns.append(
-                np.reshape(sums, (self._nodes(stage).rule.replicates, -1, len(windows.ends))).sum(axis=1)
-            )
+            replicates = self._nodes(stage).rule.replicates
+            columns.append(np.reshape(sums, (replicates, -1, len(windows.ends))).sum(axis=1))
+            if key:
+                self._first[:] = key, columns[0]
         return np.hstack(columns)
 
     def _stages(
@@ -142,18 +148,16 @@ class RiskQuadrature:
             fits = np.eye(1, len(fitted))
         elif self.inspection.replacement == "same-material":
             fits = fits[:0]
-        shared = self._sizes, miss_table(self.inspection), fitted, windows, fits
-        cells, gauss = self._cells, rules.gauss_rule(min(max(4 + self.level // 2, 3), 12))
+        sizes, misses, cells = self._sizes, miss_table(self.inspection), self._cells
+        gauss = rules.gauss_rule(min(max(4 + self.level // 2, 3), 12))
 
         def of_samples(block: slice) -> FloatArray:
-            own = (
-                samples[block],
-                rule.weights[block],
-                _blurs(sized, rule.points[block], rule.borrowed, rule.replicates == 1),
-            )
-            return reduce(
-                weighted_failures(curves[0], constants[0], *own, *shared, places[block], cells, gauss)
-            )
+            blurs = _blurs(sized, rule.points[block], rule.borrowed, on_grid=rule.replicates == 1)
+            failures = weighted_failures(
+                curves[0], constants[0], samples[block], rule.weights[block], blurs,
+                sizes, misses, fitted, windows, fits, places[block], cells, gauss,
+            )  # fmt: skip
+            return reduce(failures)
 
         size, work = len(samples) // rule.replicates, len(windows.ends) * (len(fitted) + 2 * stage)
         firsts = range(0, len(samples), size)

@@ -114,7 +114,9 @@ def risk_curve(
     """
     bounds = np.concatenate([[0.0], times, [life]])
     counts = np.maximum(np.round(steps * np.diff(bounds) / life), 2).astype(int)
-    ends = np.concatenate([np.linspace(*bounds[k : k + 2], count + 1)[1:] for k, count in enumerate(counts)])
+    ends = np.concatenate(
+        [np.linspace(bounds[k], bounds[k + 1], count + 1)[1:] for k, count in enumerate(counts)]
+    )
     resolved = np.maximum(np.repeat(risk.pf, counts), SMALLEST_PF)
     coarse = replace(risk.quadrature, level=max(risk.quadrature.level - 2, 0), resolved_pf=resolved)
     shape, lasts = coarse(sized, times, ends).pf, np.cumsum(counts) - 1

@@ -12,8 +12,8 @@ from rbdo.studies.errors import InputError
 from rbdo.studies.kinds import KINDS
 from rbdo.studies.kinds.sweep.grid import Grid, read_grid
 from rbdo.studies.schema import Section, Study
-from rbdo.studies.schema.document import overridden
-from rbdo.studies.schema.section import choice
+from rbdo.studies.schema.document import overridden, value_at
+from rbdo.studies.schema.section import choice, folded
 
 POINTS_TRIED = 200  # in the search for a valid one
 
@@ -48,6 +48,19 @@ class SweepStudy(Study):
     def base(self) -> dict[str, Any]:
         """The document that every point starts from."""
         return overridden(self.raw, {"kind": self.sweep.kind, "sweep": None, "title": None})
+
+    def notes(self) -> list[str]:
+        notes, base = super().notes(), self.base
+        sized = any(
+            folded(axis.key).endswith(("skin_thickness", "stiffeners.area"))
+            for axis in self.sweep.values.axes
+        )
+        if sized and value_at(base, "load.stress") and not value_at(base, "load.at_thickness"):
+            notes.append(
+                "load.stress is the same at every point, whatever its thickness. "
+                "Give load.at_thickness to hold the force instead."
+            )
+        return notes
 
     def finish(self) -> None:
         """Refuse a fault that all points share, such as a misspelt key, and read every point's data files."""
