@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from rbdo.lazy import exports
 
 if TYPE_CHECKING:
+    from rbdo.surrogates.active_learning import learn_failure_probability
     from rbdo.surrogates.audit import Audit, audit_surface
     from rbdo.surrogates.domain import OutsideDomainError
     from rbdo.surrogates.storage import SurfaceFileError, load_surface, save_surface
@@ -22,6 +23,7 @@ __all__ = [
     "TrainingError",
     "audit_surface",
     "fit_surface",
+    "learn_failure_probability",
     "load_surface",
     "save_surface",
 ]
@@ -29,6 +31,7 @@ __all__ = [
 __getattr__ = exports(
     __name__,
     {
+        "active_learning": ["learn_failure_probability"],
         "audit": ["Audit", "audit_surface"],
         "domain": ["OutsideDomainError"],
         "storage": ["SurfaceFileError", "load_surface", "save_surface"],

@@ -1,8 +1,10 @@
 """How far a surface can be trusted, judged on points that played no part in making it."""
 
+import importlib
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from rbdo.arrays import FloatArray
 from rbdo.surrogates.families import FAMILIES
-from rbdo.surrogates.surface import Output, Surface
-from rbdo.surrogates.training import TrainingError, TrainingSet, fewest_points, refit, train
+from rbdo.surrogates.surface import Output, Pieces, Surface, each_of, least_of
+from rbdo.surrogates.training import Spread, TrainingError, TrainingSet, fewest_points, refit, train
 
 _LEARNING_SHARES = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 
@@ -46,7 +48,7 @@ class Audit:
     """`learning_curve` pairs numbers of training points with the RMS error that they give."""
 
     output: Output
-    family: str
+    used: tuple[str, ...]  # the family of the surface, or those of its pieces
     errors: Errors
     learning_curve: tuple[tuple[int, float], ...]
     families: tuple[FamilyScore, ...]
@@ -63,7 +65,7 @@ class Audit:
             for score in self.families
         }
         return asdict(self.errors) | {
-            "family": self.family,
+            "family": " and ".join(self.used),
             "error_unit": "relative" if self.output.relative else self.output.unit,
             "learning_curve": [{"points": count, "rms_error": error} for count, error in self.learning_curve],
             "families": families,
@@ -73,19 +75,30 @@ class Audit:
 def audit_surface(surface: Surface, points: ArrayLike, true: ArrayLike, *, compare: bool = True) -> Audit:
     """Audit on fresh points. With `compare`, every family is also trained on the surface's own points."""
     points, true = np.atleast_2d(np.asarray(points, dtype=float)), np.asarray(true, dtype=float).ravel()
-    predicted = surface.predict(points)
     if len(true) != len(points) or not len(true) or not np.isfinite(true).all():
         raise ValueError("an audit needs one or more points, with a finite true value for each")
     if surface.output.relative and not true.all():
         raise ValueError("a relative error needs true values other than zero")
-    seen = {tuple(point) for point in surface.points.tolist()}
+    return audit_pieces((surface,), points, true, compare=compare)
+
+
+def audit_pieces(
+    pieces: Pieces, points: FloatArray, true: FloatArray, *, compare: bool = True, spread: Spread = map
+) -> Audit:
+    """The audit of a prediction that is the least of several surfaces'."""
+    predicted = least_of(pieces, points)
+    seen = {tuple(point) for piece in pieces for point in piece.points.tolist()}
     if repeated := sum(tuple(point) in seen for point in points.tolist()):
         raise ValueError(f"{repeated} of the audit's points were used for training. Leave them out.")
-    errors = measure_errors(surface.output, predicted, true, surface.band(points))
-    curve = [*_learning_curve(surface, points, true), (len(surface.values), errors.rms_error)]
-    data = TrainingSet(surface.domain, surface.output, surface.points, surface.values)
-    scores = tuple(_score(data, name, points, true) for name in FAMILIES) if compare else ()
-    return Audit(surface.output, surface.family, errors, tuple(curve), scores, points, true, predicted)
+    errors = _errors_of(pieces, points, true)
+    curve = [
+        *_learning_curve(pieces, points, true),
+        (sum(len(each.values) for each in pieces), errors.rms_error),
+    ]
+    data = [TrainingSet(each.domain, each.output, each.points, each.values) for each in pieces]
+    scores = tuple(spread(partial(_score, data, points, true), FAMILIES)) if compare else ()
+    families = tuple(dict.fromkeys(piece.family for piece in pieces))
+    return Audit(pieces[0].output, families, errors, tuple(curve), scores, points, true, predicted)
 
 
 def measure_errors(
@@ -114,30 +127,48 @@ def shortest_time(work: Callable[[], object], repeats: int = 3) -> float:
     return max(min(times), 1e-9)
 
 
-def _learning_curve(surface: Surface, points: FloatArray, true: FloatArray) -> list[tuple[int, float]]:
-    counts = [int(share * len(surface.values)) for share in _LEARNING_SHARES]
+def _errors_of(pieces: Pieces, points: FloatArray, true: FloatArray) -> Errors:
+    predicted, band = each_of(pieces, points), np.empty((2, len(points)))
+    for number, piece in enumerate(pieces):
+        governs = predicted.argmin(axis=0) == number
+        if (own := piece.band(points[governs])) is None:
+            return measure_errors(piece.output, predicted.min(axis=0), true)
+        band[:, governs] = own
+    return measure_errors(pieces[0].output, predicted.min(axis=0), true, (band[0], band[1]))
+
+
+def _learning_curve(pieces: Pieces, points: FloatArray, true: FloatArray) -> list[tuple[int, float]]:
     curve = []
-    for count in counts:
-        if count < fewest_points(len(surface.domain.varying)):
+    for share in _LEARNING_SHARES:
+        counts = [int(share * len(piece.values)) for piece in pieces]
+        if min(counts) < fewest_points(len(pieces[0].domain.varying)):
             continue
         try:
-            smaller = refit(surface, surface.points[:count], surface.values[:count])
+            smaller = tuple(
+                refit(piece, piece.points[:count], piece.values[:count])
+                for piece, count in zip(pieces, counts, strict=True)
+            )
         except TrainingError:  # these few rows happen not to span the inputs
             continue
         with np.errstate(over="ignore", invalid="ignore"):
-            error = measure_errors(surface.output, smaller.predict(points), true).rms_error
+            error = measure_errors(pieces[0].output, least_of(smaller, points), true).rms_error
         if np.isfinite(error):
-            curve.append((count, error))
+            curve.append((sum(counts), error))
     return curve
 
 
-def _score(data: TrainingSet, family: str, points: FloatArray, true: FloatArray) -> FamilyScore:
+def _score(data: list[TrainingSet], points: FloatArray, true: FloatArray, family: str) -> FamilyScore:
+    if family != "polynomial" and any(each.is_constant for each in data):
+        return FamilyScore(family, refusal="A constant output needs only a polynomial.")
+    for library in ("sklearn.gaussian_process", "smt.surrogate_models"):
+        importlib.import_module(library)  # so that no family is charged for loading them
     start = time.thread_time()
     try:
-        surface = train(data, family)
+        pieces = tuple(train(each, family) for each in data)
     except TrainingError as refusal:
         return FamilyScore(family, refusal=str(refusal))
     training = time.thread_time() - start
-    errors = measure_errors(data.output, surface.predict(points), true, surface.band(points))
-    prediction = shortest_time(lambda: surface.predict(points)) / len(points)
-    return FamilyScore(family, errors, surface.cross_validation[family], training, prediction)
+    prediction = shortest_time(lambda: least_of(pieces, points), repeats=2) / len(points)
+    squares = [piece.cross_validation[family] ** 2 for piece in pieces]
+    crossed = float(np.sqrt(np.average(squares, weights=[len(piece.values) for piece in pieces])))
+    return FamilyScore(family, _errors_of(pieces, points, true), crossed, training, prediction)

@@ -1,8 +1,9 @@
-"""Sampling plans in the unit cube. Training and audit plans never share a random stream."""
+"""Sampling plans. Training and audit plans never share a random stream."""
 
 import numpy as np
 
 from rbdo.arrays import FloatArray
+from rbdo.surrogates.domain import Domain
 
 _TRAINING, _AUDIT, _REFINEMENT = range(3)
 # Optima sit on bounds and fits are worst there, so this share of each range is moved onto each face.
@@ -26,12 +27,14 @@ def audit_plan(count: int, dimensions: int, seed: int = 0) -> FloatArray:
     return np.random.default_rng([seed, _AUDIT]).random((count, dimensions))
 
 
-def plan_around(centres: FloatArray, count: int, radius: float, seed: int = 0) -> FloatArray:
-    """Each centre, and `count` points within `radius` of it along each axis, reflected into the cube."""
+def points_around(
+    domain: Domain, centres: FloatArray, count: int, radius: float, seed: int = 0
+) -> FloatArray:
+    """`count` points near each centre: within `radius` of each input's range, reflected into the domain."""
     rng = np.random.default_rng([seed, _REFINEMENT])
-    offsets = 2.0 * _sobol(count * len(centres), centres.shape[1], rng) - 1.0
-    near = np.repeat(centres, count, axis=0) + radius * offsets
-    return np.vstack([centres, 1.0 - np.abs(1.0 - np.abs(near))])
+    offsets = 2.0 * _sobol(count * len(centres), len(domain.varying), rng) - 1.0
+    near = np.repeat(domain.to_unit(centres), count, axis=0) + radius * offsets
+    return domain.from_unit(1.0 - np.abs(1.0 - np.abs(near)))
 
 
 def _sobol(count: int, dimensions: int, rng: np.random.Generator) -> FloatArray:

@@ -103,3 +103,22 @@ class Surface:
                 raise OutsideDomainError(f"the surface for {self.output.name}: {complaint}")
             warnings.warn(f"the surface for {self.output.name}: {complaint}", ExtrapolationWarning, 3)
         return array
+
+
+# Surfaces whose least is the prediction, which can then have a kink where they cross. The last one covers
+# the whole domain; the others count only inside their own.
+Pieces = tuple[Surface, ...]
+
+
+def each_of(pieces: Pieces, points: FloatArray) -> FloatArray:
+    """[piece, point]: infinite where a piece does not count."""
+    predicted = np.full((len(pieces), len(points)), np.inf)
+    for row, piece in zip(predicted, pieces[:-1], strict=False):
+        inside = piece.domain.contains(points)
+        row[inside] = piece.predict(points[inside])
+    predicted[-1] = pieces[-1].predict(points)
+    return predicted
+
+
+def least_of(pieces: Pieces, points: FloatArray) -> FloatArray:
+    return np.asarray(each_of(pieces, points).min(axis=0))

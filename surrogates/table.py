@@ -1,6 +1,7 @@
 """Surfaces from a user's own runs: cleaning the rows, holding some out, training and auditing."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
@@ -19,6 +20,7 @@ MAX_INPUTS = 20
 _HELD_OUT_SHARE = 0.2
 _FEWEST_HELD_OUT, _MOST_HELD_OUT = 3, 2000
 _ROUGH_AUDIT = 30  # below this many rows, an RMS error is uncertain by more than about 13%
+_FEW_LEVELS = 10
 _LOG_SPAN = 20.0  # a positive column that spans this factor is fitted on a log scale
 # Repeats that differ by this share of the output's range are not noise: an input is missing.
 _CONFLICT = 0.1
@@ -75,11 +77,29 @@ def _train_and_audit(data: TrainingSet, family: str, notes: list[str]) -> TableF
             f"The surface's RMS error is {audit.errors.rms_error / data.values.std():.0%} of the scatter of "
             f"{data.output.name} itself. Do not rely on it: add rows, or an input that is missing."
         )
+    notes.extend(_level_notes(twin, data))
     described = [[asdict(item) for item in data.domain.inputs], asdict(data.output), family]
     fingerprint = fingerprint_of([described, data.points, data.values])
     return TableFit(
         replace(refit(twin, data.points, data.values), fingerprint=fingerprint), audit, tuple(notes)
     )
+
+
+def _level_notes(surface: Surface, data: TrainingSet) -> Iterator[str]:
+    """In a grid of runs, held-out rows share their levels with the rest, and never test the gaps between."""
+    for column in data.domain.varying:
+        name, values = data.domain.names[column], data.points[:, column]
+        levels = np.unique(values)
+        if len(levels) > min(_FEW_LEVELS, len(values) / 2):
+            continue
+        note = f"{name} has only {len(levels)} values, and the audit does not test the surface between them."
+        if len(levels) > 2:
+            out = values == levels[(len(levels) - 1) // 2]
+            with suppress(TrainingError):
+                without = refit(surface, data.points[~out], data.values[~out])
+                error = np.abs(without.predict(data.points[out]) - data.values[out]).max()
+                note += f" Trained without {name} = {values[out][0]:g}, it is off there by up to {error:.2g}."
+        yield note
 
 
 def _held_out(count: int) -> int:

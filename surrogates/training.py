@@ -1,9 +1,11 @@
 """Fitting a surface to points, and choosing its family by cross-validation."""
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from rbdo.surrogates.domain import Domain
 from rbdo.surrogates.families import FAMILIES
 from rbdo.surrogates.families.model import Settings
 from rbdo.surrogates.surface import BAND_DEVIATIONS, BAND_LEVEL, Output, Surface
+
+# Like `map`, but free to work in other processes.
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 _FOLDS = 5
 # This many left-out rows rank the families well, so a large plan needs only its first folds.
@@ -33,6 +38,11 @@ class TrainingSet:
     points: FloatArray
     values: FloatArray
 
+    @property
+    def is_constant(self) -> bool:
+        """A polynomial fits a constant exactly, and SMT's families cannot fit one at all."""
+        return bool(np.ptp(self.values) == 0)
+
     def take(self, rows: slice | np.ndarray) -> "TrainingSet":
         return replace(self, points=self.points[rows], values=self.values[rows])
 
@@ -48,7 +58,7 @@ def fewest_points(dimensions: int) -> int:
     return 3 * dimensions + 5
 
 
-def train(data: TrainingSet, family: str = "auto") -> Surface:
+def train(data: TrainingSet, family: str = "auto", spread: Spread = map) -> Surface:
     """A surface of one family or, for "auto", of the family with the least cross-validation error."""
     if family != "auto" and family not in FAMILIES:
         raise TrainingError(f"there is no family {family!r}. Choose from auto, {', '.join(FAMILIES)}.")
@@ -58,14 +68,16 @@ def train(data: TrainingSet, family: str = "auto") -> Surface:
             f"{len(data.values)} points are too few for {dimensions} input(s). "
             f"Give at least {fewest_points(dimensions)}; ten for each input is a better start."
         )
-    trials, refusals = [], []
-    for name in FAMILIES if family == "auto" else [family]:
-        try:
-            trials.append(_cross_validate(data, name))
-        except TrainingError as refusal:
-            refusals.append(str(refusal))
+    if data.is_constant:
+        family = "polynomial"
+    tried = (
+        list(spread(partial(_try_family, data), FAMILIES))
+        if family == "auto"
+        else [_try_family(data, family)]
+    )
+    trials = [trial for trial in tried if isinstance(trial, _Trial)]
     if not trials:
-        raise TrainingError(" ".join(refusals))
+        raise TrainingError(" ".join(map(str, tried)))
     best = min(trials, key=lambda trial: trial.error)
     scores = {trial.family: trial.error for trial in trials}
     return replace(
@@ -81,12 +93,28 @@ def refit(surface: Surface, points: FloatArray, values: FloatArray) -> Surface:
     return replace(fitted, band_scale=surface.band_scale, cross_validation=surface.cross_validation)
 
 
+def extend(surface: Surface, points: FloatArray, values: FloatArray) -> Surface:
+    """The surface refitted with more points. Those that it already has are passed over."""
+    every = np.vstack([surface.points, points])
+    rows = np.sort(np.unique(surface.domain.to_unit(every).round(7), axis=0, return_index=True)[1])
+    if rows[-1] < len(surface.points):
+        return surface
+    return refit(surface, every[rows], np.append(surface.values, values)[rows])
+
+
 @dataclass(frozen=True)
 class _Trial:
     family: str
     settings: Settings
     error: float
     band_scale: float
+
+
+def _try_family(data: TrainingSet, name: str) -> _Trial | str:
+    try:
+        return _cross_validate(data, name)
+    except TrainingError as refusal:
+        return str(refusal)
 
 
 def _cross_validate(data: TrainingSet, name: str) -> _Trial:
@@ -149,5 +177,5 @@ def _solving(name: str) -> Iterator[None]:
             yield
     except TrainingError:
         raise
-    except (ValueError, ArithmeticError, KeyError) as error:  # SMT leaves out keys when its solve fails
+    except (ValueError, ArithmeticError, KeyError, AttributeError) as error:  # SMT, after a failed solve
         raise TrainingError(f"The {name} family could not be fitted to these data ({error}).") from error

@@ -6,10 +6,11 @@ import numpy as np
 
 from rbdo.arrays import FloatArray
 from rbdo.surrogates.families.kernel import KernelModel
-from rbdo.surrogates.families.model import Settings
+from rbdo.surrogates.families.model import Settings, best_settings
 
 # The likelihood search costs the cube of its rows, and a few hundred settle the length scales.
 _TUNING_POINTS = 300
+_LADDER_POINTS = 1500
 # Keeps the rounding in a prediction far below a driver's tolerance.
 _LEAST_NUGGET = 1e-11
 
@@ -19,18 +20,24 @@ def tune(points: FloatArray, values: FloatArray, detail: FloatArray) -> Settings
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
-    start = ConstantKernel(1.0, (1e-2, 1e3)) * Matern(1.0 / detail, (1e-2, 1e2), nu=2.5)
+    start = ConstantKernel(1.0, (1e-2, 1e3)) * Matern(1.0 / detail, (1e-2, 15.0), nu=2.5)
     regressor = GaussianProcessRegressor(start + WhiteKernel(1e-4, (1e-9, 1.0)))
     with warnings.catch_warnings():
         # Exact data put the noise on its bound. Cross-validation, not this search, judges the fit.
         warnings.simplefilter("ignore", ConvergenceWarning)
         found = regressor.fit(points[:_TUNING_POINTS], values[:_TUNING_POINTS]).kernel_
     variance = float(found.k1.k1.constant_value)
-    return {
+    nugget = max(float(found.k2.noise_level) / variance, _LEAST_NUGGET)
+    settings = {
         "lengths": np.atleast_1d(found.k1.k2.length_scale).tolist(),
         "variance": variance,
-        "nugget": max(float(found.k2.noise_level) / variance, _LEAST_NUGGET),
+        "nugget": nugget,
     }
+    if len(values) < 2 * _TUNING_POINTS or nugget < 1e-8:
+        return settings
+    # Detail that the first rows took for noise may be resolved by the rest.
+    ladder = (settings | {"nugget": share * nugget} for share in (1.0, 1e-2))
+    return best_settings(fit, points[:_LADDER_POINTS], values[:_LADDER_POINTS], ladder)
 
 
 def fit(points: FloatArray, values: FloatArray, settings: Settings) -> KernelModel:

@@ -3,8 +3,8 @@ import pytest
 
 from rbdo.surrogates import ExtrapolationWarning, OutsideDomainError, TrainingError, audit_surface
 from rbdo.surrogates.audit import measure_errors
-from rbdo.surrogates.domain import Input
-from rbdo.surrogates.plans import audit_plan, plan_around, training_plan
+from rbdo.surrogates.domain import Domain, Input
+from rbdo.surrogates.plans import audit_plan, points_around, training_plan
 from rbdo.surrogates.surface import Output
 from rbdo.surrogates.training import train
 
@@ -94,9 +94,10 @@ def test_a_training_plan_fills_the_cube_without_repeats(dimensions):
     assert (plan.min(), plan.max()) == (0, 1)
     for column in plan.T:
         assert np.histogram(column, 2, (0, 1))[0] == pytest.approx([512, 512], abs=2)
-    near = plan_around(plan[:3], 10, 0.1)
+    cube = Domain(tuple(Input(f"x{k}", 0.0, 1.0) for k in range(dimensions)))
+    near = points_around(cube, plan[:3], 10, 0.1)
     assert np.all((near >= 0) & (near <= 1))
-    assert np.abs(near[3:] - np.repeat(plan[:3], 10, axis=0)).max() <= 0.1
+    assert np.abs(near - np.repeat(plan[:3], 10, axis=0)).max() <= 0.1
 
 
 def test_steps_gather_points_where_the_output_changes():

@@ -13,6 +13,8 @@ from rbdo.studies.result import Outcome
 
 
 def run(study: PanelStudy, context: RunContext) -> Outcome:
+    if study.surrogates.use:
+        return _run_on_surfaces(study, context)
     if study.kind == "geometry-factor":
         return geometry_outcome(study, study.geometry(), context)
     direct = Models.direct(study)
@@ -20,6 +22,21 @@ def run(study: PanelStudy, context: RunContext) -> Outcome:
     with context.progress("Checking the risk"):
         found = assess(study, direct, direct, solution.design, solution.times, context, solution.prices)
         return outcome_of(found, solution, context)
+
+
+def _run_on_surfaces(study: PanelStudy, context: RunContext) -> Outcome:
+    from rbdo.studies.kinds.panel.surfaces import design_on_surfaces, surface_geometry
+    from rbdo.studies.kinds.panel.surfaces_report import with_refinement, with_surfaces
+
+    if study.kind == "geometry-factor":
+        geometry, trained = surface_geometry(study, context)
+        return with_surfaces(geometry_outcome(study, geometry, context), trained)
+    direct = Models.direct(study)
+    refinement = design_on_surfaces(study, direct, context)
+    solution = refinement.rounds[-1].solution
+    with context.progress("Checking the risk"):
+        found = assess(study, refinement.models, direct, solution.design, solution.times, context, solution.prices)
+        return with_refinement(outcome_of(found, solution, context), study, refinement)
 
 
 def outcome_of(found: Assessment, solution: Solution, context: RunContext) -> Outcome:

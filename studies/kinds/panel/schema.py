@@ -132,7 +132,9 @@ class PanelStudy(Study):
         if self.surrogates.geometry:
             notes.append(self.surrogates.geometry.note(stiffened=stiffeners is not None))
         if isinstance(given, FiniteWidth) and not math.isclose(given.width, self.panel.width, rel_tol=1e-3):
-            notes.append("growth.geometry has its own width. Net-section yield and mass still use panel.width.")
+            notes.append(
+                "growth.geometry has its own width. Net-section yield and mass still use panel.width."
+            )
         if self.load and self.load.sequence:
             notes += self.load.sequence.read[1]
         if self.kind in ("schedule", "optimise") and self.inspection and self.inspection.times:
@@ -180,7 +182,9 @@ class PanelStudy(Study):
         if self.surrogates.geometry and not isinstance(self.given_geometry, InfinitePlate):
             raise InputError("takes the place of growth.geometry. Remove one.", key="surrogates.geometry")
         ranged = self.kind in ("optimise", "surrogate-audit") or self.surrogates.use
-        self.surrogates.check_designs((*self.bounds, self.design) if ranged else (self.design,), self.panel.width)
+        self.surrogates.check_designs(
+            (*self.bounds, self.design) if ranged else (self.design,), self.panel.width
+        )
 
     def _check_geometry(self) -> None:
         if self.stiffeners is None:
@@ -210,8 +214,8 @@ class PanelStudy(Study):
         strength, unit = self._required("material.yield_stress"), self.display_unit("material.yield_stress")
         if stress >= strength:
             raise InputError(
-                f"leaves a panel that yields uncracked: {self._required('load').key} gives {unit.show(stress)}, "
-                f"and material.yield_stress is {unit.show(strength)}.",
+                f"leaves a panel that yields uncracked: its stress is {unit.show(stress)}, "
+                f"and material.yield_stress is {unit.show(strength)}. Check {self._required('load').key}.",
                 key="optimise.skin_thickness" if optimised else "panel.skin_thickness",
             )
         largest = min(0.5 * self.panel.width, self.given_geometry.size_range[1])

@@ -1,0 +1,172 @@
+"""Kind `surrogate-audit`."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from rbdo.inspection.exact.risk import Exact
+from rbdo.studies.context import RunContext
+from rbdo.studies.kinds.panel.assessment import Models
+from rbdo.studies.kinds.panel.schema import PanelStudy
+from rbdo.studies.kinds.panel.surfaces import stand_ins_for
+from rbdo.studies.kinds.panel.surfaces_report import description
+from rbdo.studies.kinds.surrogate_audit.figures import audit_figures
+from rbdo.studies.kinds.surrogate_audit.tables import Shown, audit_tables, finding
+from rbdo.studies.result import Column, Outcome, Table
+from rbdo.surrogates.panel.auditing import Effect, SurfaceAudit, audit_job, call_times, effects
+from rbdo.surrogates.panel.stand_ins import Job
+from rbdo.surrogates.surface import Pieces
+
+_LABELS = {
+    "psi": "ψ",
+    "beta": "β",
+    "crack-mean": "Crack mean",
+    "crack-std": "Crack std",
+    "replaced": "Replaced",
+}
+# An RMS error above these is worth a warning. That of the moments is relative.
+_TRUSTED_RMS = {"psi": 0.002, "beta": 0.03, "crack-mean": 0.01, "crack-std": 0.01, "replaced": 0.01}
+_LEAST_COVERAGE = 0.85
+
+
+@dataclass(frozen=True)
+class _Audited:
+    job: Job
+    pieces: Pieces
+    found: SurfaceAudit
+    shown: Shown
+    seconds: float  # for one answer
+    direct_seconds: float
+
+
+def run(study: PanelStudy, context: RunContext) -> Outcome:
+    direct = Models.direct(study)
+    stand_ins = stand_ins_for(study, direct, context)
+    length = study.display_unit("crack.initial_size", "mm")
+    audited = []
+    with context.progress("Auditing", len(stand_ins.trained) + 1) as advance:
+        for job, pieces in stand_ins.trained:
+            found = audit_job(stand_ins, job, pieces, study.surrogates.audit_points)
+            label = _LABELS[job.name] + (", first interval" if job.key != job.name else "")
+            shown = (
+                Shown(found.audit, label, length.name, length.size)
+                if found.audit.output.unit
+                else Shown(found.audit, label)
+            )
+            times = call_times(stand_ins, job, pieces, found.audit.points)
+            audited.append(_Audited(job, pieces, found, shown, *times))
+            advance()
+        effect = effects(stand_ins, direct.method if isinstance(direct.method, Exact) else None, study.design)
+    for each in audited:
+        _warn(each, context)
+        context.records["surfaces"][each.job.key] |= _timings(each)
+    if not effect:
+        context.warn(
+            "None of the designs tried has an inspection to place, so no effect on a schedule is given."
+        )
+    shown_all = [each.shown for each in audited]
+    return Outcome(
+        data={
+            "surfaces": {each.job.key: _data(each) for each in audited},
+            "effects": {name: asdict(each) for name, each in effect.items()},
+        },
+        answer=[*map(_finding, audited), *_effect_lines(effect), *_speed_lines(audited)],
+        tables=[*audit_tables(shown_all), *_effect_tables(effect), _time_table(audited, context)],
+        figures=audit_figures(shown_all),
+    )
+
+
+def _data(each: _Audited) -> dict[str, Any]:
+    data = description(each.job, each.pieces) | each.found.audit.to_dict()
+    if each.job.name == "beta":
+        data |= {"beta_range": each.found.band, "unconverged_points": each.found.unconverged}
+    return data
+
+
+def _timings(each: _Audited) -> dict[str, Any]:
+    families = {
+        score.family: {
+            "training_seconds": score.training_seconds,
+            "prediction_seconds": score.prediction_seconds,
+        }
+        for score in each.found.audit.families
+        if score.errors
+    }
+    return {
+        "prediction_seconds": each.seconds,
+        "direct_seconds": each.direct_seconds,
+        "direct_is_faster": each.direct_seconds < each.seconds,
+        "families": families,
+    }
+
+
+def _warn(each: _Audited, context: RunContext) -> None:
+    errors, name = each.found.audit.errors, each.job.key
+    if errors.rms_error > (trusted := _TRUSTED_RMS[each.job.name]):
+        context.warn(
+            f"The surface for {name} has an RMS error of {errors.rms_error:.2g}, above {trusted:g}. "
+            "Do not trust it without refinement. Narrow the bounds in [optimise], raise surrogates.effort, "
+            "or change surrogates.family."
+        )
+    if errors.band_coverage is not None and errors.band_coverage < _LEAST_COVERAGE:
+        context.warn(f"The 95% band of {name} holds only {errors.band_coverage:.0%} of the true values.")
+    if each.found.unconverged:
+        context.warn(
+            f"Direct FORM did not converge at {each.found.unconverged} of the points drawn for {name}. "
+            "With no true value, they are left out of its audit."
+        )
+    if each.job.name == "beta" and each.found.band is None:
+        context.warn(
+            f"Hardly any interval of this study has a β near the limit's, so {name} is audited at every β."
+        )
+
+
+def _finding(each: _Audited) -> str:
+    band = each.found.band
+    return finding(each.shown)[:-1] + (f" with β from {band[0]:g} to {band[1]:g}." if band else ".")
+
+
+def _effect_lines(effect: dict[str, Effect]) -> list[str]:
+    return [
+        f"Unrefined, they move an inspection by up to {abs(each.inspection_time_error):.2%}, and a risk "
+        f"by up to {abs(each.pf_ratio - 1):.1%}, on {each.designs} design{'s' * (each.designs > 1)}."
+        for each in list(effect.values())[-1:]
+    ]
+
+
+def _speed_lines(audited: list[_Audited]) -> list[str]:
+    slower = [each.shown.label for each in audited if each.direct_seconds < each.seconds]
+    return [f"The direct calculation is faster than the surface for: {'; '.join(slower)}."] if slower else []
+
+
+def _effect_tables(effect: dict[str, Effect]) -> list[Table]:
+    columns = [
+        Column("Surface"),
+        Column("Inspection time", "%", "+.3f"),
+        Column("Direct Pf over surface Pf", format=".3f"),
+    ]
+    rows = [
+        [_LABELS.get(name, "Together"), 100 * each.inspection_time_error, each.pf_ratio]
+        for name, each in effect.items()
+    ]
+    note = (
+        "The worst over the first three inspections of the study's design and of random ones, before "
+        "refinement. A late inspection, and a ratio above 1, are on the unsafe side."
+    )
+    return [Table("surface-effects", "Effect on a schedule", columns, rows, note)] if rows else []
+
+
+def _time_table(audited: list[_Audited], context: RunContext) -> Table:
+    columns = [Column("Surface"), Column("Training", "s", ".1f"), Column("Surface call", "ms", ".3g")]
+    columns += [Column("Direct call", "ms", ".3g"), Column("Faster")]
+    rows = [
+        [
+            each.shown.label,
+            context.records["surfaces"][each.job.key]["training_seconds"] or "reused",
+            1e3 * each.seconds,
+            1e3 * each.direct_seconds,
+            "direct" if each.direct_seconds < each.seconds else "surface",
+        ]
+        for each in audited
+    ]
+    note = "A call gives a whole curve of ψ, one β, or the moments and the chance of a replacement together."
+    return Table("surface-times", "Time", columns, rows, note)

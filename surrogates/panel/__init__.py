@@ -1,0 +1,1 @@
+"""The four response surfaces of a panel, which stand in for its direct calculations."""

@@ -1,0 +1,45 @@
+"""How a panel's surfaces are to be made."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rbdo.arrays import FloatArray
+from rbdo.fracture.panel import Design
+from rbdo.surrogates.domain import Input
+from rbdo.surrogates.training import Spread
+
+# A design domain reaches this far past its bounds, so that derivatives on a bound stay inside it.
+_MARGIN = 1.02
+# Blocks are cut without regard to the number of workers, so the values never depend on it.
+_BLOCK = 100
+
+
+@dataclass(frozen=True)
+class Recipe:
+    lightest: Design
+    heaviest: Design
+    family: str = "auto"
+    effort: float = 1.0  # multiplies the number of training points
+    seed: int = 0
+    spread: Spread = field(default=map, compare=False)  # runs the direct calculations and the families
+
+    @property
+    def design_inputs(self) -> tuple[Input, Input]:
+        (thinnest, least), (thickest, most) = self.lightest, self.heaviest
+        return (
+            Input("skin_thickness", thinnest / _MARGIN, thickest * _MARGIN, "m", log=True),
+            Input("stiffener_area", least / _MARGIN, most * _MARGIN, "m**2", log=least > 0),
+        )
+
+    def count(self, usual: int) -> int:
+        """The points to use, where `usual` suits a study that varies both of the design's dimensions."""
+        ranges = sum(low < high for low, high in zip(self.lightest, self.heaviest, strict=True))
+        return max(round(usual * self.effort * (0.35, 0.6, 1.0)[ranges]), 30)
+
+    def evaluate(self, direct: Callable[[FloatArray], FloatArray], points: FloatArray) -> FloatArray:
+        """A direct calculation at every point."""
+        blocks = [points[start : start + _BLOCK] for start in range(0, len(points), _BLOCK)]
+        answers: Iterator[FloatArray] = self.spread(direct, blocks)
+        return np.concatenate(list(answers))
