@@ -114,7 +114,7 @@ def test_index_derivatives_make_no_further_search(alone, plain, monkeypatch):
         components.ReliabilityIndexComponent(panel=plain.model()), skin_thickness=2e-3, cycles=9288
     )
     assert problem.get_val("beta") == pytest.approx(5.1998, abs=1e-3)  # Kale et al., Table 3
-    monkeypatch.setattr("rbdo.inspection.index.search_design_points", None)
+    monkeypatch.setattr("rbdo.inspection.design_points.search_design_points", None)
     assert problem.compute_totals("beta", "cycles")["beta", "cycles"] < 0
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from rbdo.components.panel.driver import optimise_panel
-from rbdo.components.panel.problem import Candidate, DesignProblem, Skipped
+from rbdo.components import Candidate, DesignProblem, Skipped, optimise_panel
 from rbdo.fracture import Design
 from rbdo.fracture.panel import VARIABLES
 from rbdo.inspection import Exact, FormUpdate, Service, exact_risk
 from rbdo.inspection.sensitivity import sensitivities
 from rbdo.reliability.distributions import Fixed, Uniform
+from rbdo.studies import load_study
 
 LIFE = 40_000
 
@@ -83,6 +83,30 @@ def test_exact_optimum_matches_an_independent_calculation(problem_of):
     skipped = [each for each in optimum.by_count.values() if isinstance(each, Skipped)]
     assert skipped
     assert all(each.least_cost >= best.cost.total for each in skipped)
+
+
+@pytest.mark.parametrize(
+    ("changes", "count"),
+    [({}, 0), ({"stiffeners.crack_position": "intact-stiffener"}, 3)],
+    ids=["mid-bay", "intact"],
+)
+def test_no_fixed_stiffener_area_beats_the_stiffened_optimum(changes, count):
+    study = load_study("fuselage", changes)
+    problem = DesignProblem(
+        study.model(),
+        Exact(study.inspection_plan()),
+        study.service_limits(),
+        study.costs(),
+        *study.bounds,
+        (count, count),
+        "uniform",
+    )
+    best = optimise_panel(problem).best
+    assert (best.feasible, best.converged) == (True, True), best.note
+    for area in (50e-6, 200e-6, 400e-6):
+        held = optimise_panel(replace(problem, lightest=Design(1e-3, area), heaviest=Design(5e-3, area))).best
+        assert held.feasible
+        assert best.cost.total < 1.0005 * held.cost.total
 
 
 @pytest.mark.parametrize("method", ["exact", "form-update"])
@@ -227,7 +251,8 @@ def test_sensitivities_match_optimising_again(problem_of, plain, method):
             moments = (law.mean * factor, law.std) if moment == "mean" else (law.mean, law.std * factor)
             panels.append(problem.panel.with_variable(axis, law.with_moments(*moments)))
         above, below = (
-            exact_risk(panel.sized(best.design), plan, best.times, LIFE).life_pf for panel in panels
+            exact_risk(panel.sized(best.design), plan, best.times, LIFE, tolerance=1e-4).life_pf
+            for panel in panels
         )
         assert each.risk_elasticity == pytest.approx(np.log(above / below) / (2 * step), rel=0.03, abs=0.01)
         if variable == "load":

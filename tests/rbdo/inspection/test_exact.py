@@ -103,7 +103,7 @@ def palmberg(size):
 
 # Thickness, times and life; the inspection; and the same inspection as a plain function with its kinks.
 CASES = {
-    "common": ((2e-3, [16000, 35000], 56000), Inspection(PalmbergDetection(1e-3, 3)), palmberg, []),
+    "common": ((2e-3, [24000, 46000], 68000), Inspection(PalmbergDetection(1e-3, 3)), palmberg, []),
     "rare": ((2.6e-3, [12000, 16000], 23000), Inspection(PalmbergDetection(1e-3, 3)), palmberg, []),
     "threshold": (
         (2.2e-3, [9000, 16000], 24000),
@@ -142,7 +142,7 @@ def test_risk_matches_brute_force_quadrature(kale_panel, case, policy):
 
 def test_the_brute_force_cases_span_the_promised_range():
     assert brute_force("common").risk("same-material")[0].max() > 0.1
-    assert 1e-13 < brute_force("rare").risk("new-panel")[0].min() < 1e-11
+    assert 1e-12 < brute_force("rare").risk("new-panel")[0][1] < 3e-12
 
 
 @pytest.mark.parametrize(

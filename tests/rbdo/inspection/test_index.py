@@ -41,12 +41,12 @@ def test_first_interval_of_kale_table_3(kale_panel):
 def test_both_competing_design_points_are_found_nearest_first(kale_panel):
     crack, exponents = Lognormal(0.25e-3, 0.15e-3), []
     sized = kale_panel(initial_size=crack).sized(PLAIN)
-    for cycles in (7820, 7880):
+    for cycles in (7820, 7890, 7940):
         expected = sorted(slsqp(sized, cycles, start)[0] for start in ([5, -1.4, 3.5], [2, -3.3, 5]))
         found = reliability_indices(kale_panel(), 2e-3, 0, cycles, (crack.mean, crack.std))
         assert found.beta[0, :2] == pytest.approx(expected, abs=1e-4)
         exponents.append(found.points[0, 0, 1])
-    assert exponents[0] > -2 > exponents[1], "a large crack is nearest at first, and then a low exponent"
+    assert exponents[0] > -2 > exponents[-1], "a large crack is nearest at first, and then a low exponent"
 
 
 def test_design_point_in_physical_units(kale_panel):
@@ -112,9 +112,9 @@ def test_the_index_is_signed_and_exact_on_a_linear_limit_state(kale_panel, beta)
 
 def test_a_panel_that_usually_fails_has_a_negative_index(kale_panel):
     sized = kale_panel().sized(PLAIN)
-    constraint = {"type": "ineq", "fun": lambda u: ln_life(sized, u) - np.log(60_000)}
+    constraint = {"type": "ineq", "fun": lambda u: ln_life(sized, u) - np.log(150_000)}
     nearest = minimize(lambda u: u @ u, [-1, 1, -1], constraints=constraint, tol=1e-10)
-    found = reliability_indices(sized.panel, 2e-3, 0, 60_000)
+    found = reliability_indices(sized.panel, 2e-3, 0, 150_000)
     assert found.beta[0, 0] == pytest.approx(-np.sqrt(nearest.fun), abs=1e-4)
 
 

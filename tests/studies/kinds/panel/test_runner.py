@@ -138,6 +138,7 @@ def test_a_schedule_keeps_its_limit(plain_risk, method):
     ("overrides", "words"),
     [
         ({"kind": "schedule", "inspection.earliest": 15_000}, "No schedule keeps the limit"),
+        ({"kind": "schedule", "inspection.repair_above": "1 m", "service.life": 40_000}, "improve detection"),
         (
             {
                 "kind": "optimise",

@@ -78,6 +78,14 @@ def test_a_fault_is_exit_status_two_without_a_traceback(rbdo_command):
     [
         ({"stiffeners.fasteners_per_side": 20}, "past half of panel.length"),
         ({"growth.geometry": PSI}, "takes the place of Swift's"),
+        (
+            {
+                "stiffeners": None,
+                "optimise.stiffener_area": None,
+                "growth.geometry": STRIP | {"width": "1 m"},
+            },
+            "its own width",
+        ),
         ({"inspection.times": [1000]}, "inspection.times is not used"),
         (
             {"crack.initial_size": {"distribution": "normal", "mean": "0.2 mm", "cov": 0.35}},
