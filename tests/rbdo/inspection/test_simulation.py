@@ -94,7 +94,7 @@ def test_exact_and_simulated_risk_agree_on_random_studies(kale_panel, seed):
 
 
 def rare_risk(sized, inspection, time, life, rng):
-    """The chance of a miss at `time` and a failure by `life`, with its standard error, by importance sampling."""
+    """By importance sampling: the chance of a miss at `time` and failure by `life`, and its error."""
     axes = list(sized.panel.random)
     centres, spread = np.zeros((1, len(axes))), 2.8
     for count in (30_000, 15_000, 60_000):
