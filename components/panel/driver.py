@@ -1,6 +1,7 @@
 """The design driver: every number of inspections that could win, each from several starts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ def optimise_panel(
     low, high = problem.lightest.stiffener_area, problem.heaviest.stiffener_area
     areas = np.unique(low + _AREA_STARTS * (high - low)).tolist()
     by_count: dict[int, Candidate | Skipped] = {}
+    winner = None
     for count in _search_order(fewest, most):
         best = Optimum(by_count).best
         bound = _least_cost(problem, count, by_count)
@@ -28,11 +30,14 @@ def optimise_panel(
         elif not every_count and best and best.feasible and bound >= best.cost.total:
             by_count[count] = Skipped("cannot beat the best cost", bound)
         else:
-            by_count[count] = LocalSearch(problem, count).best(
-                areas, _thickness_near(problem, count, by_count)
-            )
+            search = LocalSearch(problem, count)
+            by_count[count] = found = search.best(areas, _thickness_near(problem, count, by_count))
+            if Optimum(by_count).best is found:
+                winner = search, found
         if advance:
             advance()
+    if winner:
+        by_count[winner[0].count] = replace(winner[1], prices=winner[0].prices())
     return Optimum(dict(sorted(by_count.items())))
 
 

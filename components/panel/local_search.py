@@ -28,6 +28,7 @@ class LocalSearch:
     def __init__(self, problem: DesignProblem, count: int) -> None:
         self.problem, self.count = problem, count
         self.steering = Steering(problem, count)
+        self._smooth: _Checked | None = None  # the answer, if SLSQP could steer to it
 
     def best(self, areas: Sequence[float], thickness: float) -> Candidate:
         """Start from each stiffener area, with the thickness that about meets the limit there."""
@@ -51,6 +52,15 @@ class LocalSearch:
             )
             return self._candidate(mended or checked, settled, converged or self._bisection_is_exact)
         return self._candidate(checked, settled, converged)
+
+    def prices(self) -> FloatArray | None:
+        """Of the answer that `best` gave; see `Candidate.prices`."""
+        if self._smooth is None:
+            return None
+        design, times, risk, _ = self._smooth
+        if isinstance(risk, ExactRisk):
+            self.steering.use(risk.quadrature)
+        return self.steering.prices(Point(design, np.diff(times, prepend=0.0)), risk.pf)
 
     def _start(self, design: Design) -> Point:
         """The first interval is longest. The second, which meets the cracks that were missed, is shortest."""
@@ -159,6 +169,7 @@ class LocalSearch:
 
     def _candidate(self, checked: _Checked, found: Found, converged: bool) -> Candidate:
         design, times, risk, within = checked
+        self._smooth = checked if within and not found.shortfall else None
         costs, panel, service = self.problem.costs, self.problem.panel, self.problem.service
         return Candidate(
             design=design,
@@ -167,7 +178,6 @@ class LocalSearch:
             pf=risk.pf,
             feasible=within,
             converged=converged and risk.converged,
-            prices=self.steering.prices(found.point) if within and not found.shortfall else None,
             note=found.note,
         )
 

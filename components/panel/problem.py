@@ -44,9 +44,9 @@ class Candidate:
     pf: FloatArray  # by the problem's method
     feasible: bool  # every limit holds, by that method
     converged: bool  # the driver ended at a local optimum
-    # [interval]: what a unit rise in the required index would add to the cost. None without a smooth optimum.
-    prices: FloatArray | None
     note: str = ""  # what went wrong, if anything
+    # [interval]: what a unit rise in the required index would add to the cost. Only for a smooth winner.
+    prices: FloatArray | None = None
 
 
 class Skipped(NamedTuple):

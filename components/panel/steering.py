@@ -150,19 +150,20 @@ class Steering:
         shortfall = 0.0 if outcome.feasible else max(-float(self.model.get_val("margin").min()), _FEASIBLE)
         return Found(Point(design, intervals), outcome.objective, shortfall, outcome.success, note)
 
-    def prices(self, point: Point) -> FloatArray:
+    def prices(self, point: Point, true_pf: FloatArray) -> FloatArray:
         """The Lagrange multipliers of the risk constraints, over the variables that no bound holds."""
         problem, prices = self.problem, np.zeros(self.count + 1)
         bounds = zip(Design._fields, point.design, problem.lightest, problem.heaviest, strict=True)
         scales = {name: np.array([x]) for name, x, low, high in bounds if low * 1.0001 < x < high * 0.9999}
-        if not scales or self.margin_at(point) > 10 * _FEASIBLE:
+        active = np.flatnonzero(true_pf >= 0.93 * problem.service.max_pf)
+        if not (scales and len(active)):
             return prices
+        self.margin_at(point)
         lengths = self.model.get_val("lengths")
-        inside = (lengths > self.least + 0.5) & (lengths < self.most - 0.5)
+        inside = (lengths > self.least + 1.5) & (lengths < self.most - 1.5)
         if self.timed:
             scales["intervals"] = np.where(inside[:-1], lengths[:-1], 0.0)
         totals = self.model.compute_totals(["cost", "margin"], list(scales), return_format="array")
-        active = np.flatnonzero(self.model.get_val("margin") <= 10 * _FEASIBLE)
         normals = [totals[1 + k] for k in active]
         if self.timed and not inside[-1]:  # the last interval is held at a bound, from one side or the other
             total_length = np.append(np.zeros(totals.shape[1] - self.count), np.ones(self.count))

@@ -60,7 +60,10 @@ class RiskQuadrature:
         fits = self.fits(sized, times)
         parts = self.by_replicate(sized, times, np.append(0.0, ends[:-1]), ends, fits)
         error = parts.std(axis=0, ddof=1) * np.sqrt(len(parts)) if len(parts) > 1 else np.zeros(len(ends))
-        return Estimate(parts.sum(axis=0), (self._load_weights @ fits)[1:], error)
+        return Estimate(parts.sum(axis=0), self.replaced(fits), error)
+
+    def replaced(self, fits: FloatArray) -> FloatArray:
+        return np.asarray(self._load_weights @ fits[:, 1:])
 
     def resolving(self, pf: float | FloatArray) -> "RiskQuadrature":
         return replace(self, resolved_pf=np.maximum(pf, SMALLEST_PF))
@@ -149,7 +152,7 @@ class RiskQuadrature:
         elif self.inspection.replacement == "same-material":
             fits = fits[:0]
         sizes, misses, cells = self._sizes, miss_table(self.inspection), self._cells
-        gauss = rules.gauss_rule(min(max(4 + self.level // 2, 3), 12))
+        gauss = rules.size_gauss(self.panel, self.level)
 
         def of_samples(block: slice) -> FloatArray:
             blurs = _blurs(sized, rule.points[block], rule.borrowed, on_grid=rule.replicates == 1)

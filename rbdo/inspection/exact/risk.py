@@ -16,7 +16,9 @@ from rbdo.inspection.schedule import NextInterval, Schedule, index_of, latest_sc
 TOLERANCE = 0.005  # half of the 1% that is promised, because an estimate of error is itself uncertain
 
 _MOST_LEVELS, _MOST_POINTS, _MOST_WORK = 12, 2_500_000, 3e8  # work is points × pairs of inspections
-_LEAST_REPLACED = 1e-3  # a smaller chance of replacement is held to the same absolute error as this one
+_MORE_LEVELS = 7
+_LEAST_REPLACED = 0.02  # a smaller chance of replacement is held to the same absolute error as this one
+_CURVE_DEPTH = 1e-4  # a curve is resolved down to this share of each interval's risk
 _FRESH_FITS = 24  # inspections
 _STANDARD_ERRORS = 2.4  # 95% for eight replicates
 
@@ -67,25 +69,25 @@ def exact_risk(
     quadrature = adapted_quadrature(sized, inspection, times, life, seed)
     estimates: list[Estimate] = []
     while True:
-        estimates.append(quadrature(sized, times, ends))
-        latest, points = estimates[-1], quadrature.points
+        estimates.append(latest := quadrature(sized, times, ends))
         if len(estimates) >= 3:
             error = np.maximum(
                 _change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error
             )
-            settled = _change([each.replaced for each in estimates]) / np.maximum(
-                latest.replaced, _LEAST_REPLACED
-            )
             converged = bool(np.all(error <= tolerance * np.maximum(latest.pf, SMALLEST_PF)))
-            converged &= bool(np.all(settled <= tolerance))
-            spent = quadrature.level >= _MOST_LEVELS or 2 * points > min(
-                _MOST_POINTS, _MOST_WORK / len(ends) ** 2
-            )
-            if converged or spent:
-                return ExactRisk(np.minimum(latest.pf, 1.0), latest.replaced, error, converged, quadrature)
-        quadrature = replace(
-            quadrature, level=quadrature.level + 1, resolved_pf=np.maximum(latest.pf, SMALLEST_PF)
-        )
+            most_points = min(_MOST_POINTS, _MOST_WORK / len(ends) ** 2)
+            if converged or quadrature.level >= _MOST_LEVELS or 2 * quadrature.points > most_points:
+                break
+        quadrature = replace(quadrature.resolving(latest.pf), level=quadrature.level + 1)
+    # The chances of replacement need only the cheap half of the work, so they are refined further alone.
+    replaced, finer = [each.replaced for each in estimates], quadrature
+    while np.any(_change(replaced) > tolerance * np.maximum(replaced[-1], _LEAST_REPLACED)):
+        if finer.level >= min(quadrature.level + _MORE_LEVELS, _MOST_LEVELS):
+            converged = False
+            break
+        finer = replace(finer, level=finer.level + 1)
+        replaced.append(finer.replaced(finer.fits(sized, times)))
+    return ExactRisk(np.minimum(latest.pf, 1.0), replaced[-1], error, converged, quadrature)
 
 
 def _change(levels: list[FloatArray]) -> FloatArray:
@@ -117,7 +119,7 @@ def risk_curve(
     ends = np.concatenate(
         [np.linspace(bounds[k], bounds[k + 1], count + 1)[1:] for k, count in enumerate(counts)]
     )
-    resolved = np.maximum(np.repeat(risk.pf, counts), SMALLEST_PF)
+    resolved = np.maximum(_CURVE_DEPTH * np.repeat(risk.pf, counts), SMALLEST_PF)
     coarse = replace(risk.quadrature, level=max(risk.quadrature.level - 2, 0), resolved_pf=resolved)
     shape, lasts = coarse(sized, times, ends).pf, np.cumsum(counts) - 1
     shape[lasts[np.add.reduceat(shape, lasts + 1 - counts) == 0]] = 1.0  # too small for the coarse one to see

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from rbdo.arrays import FloatArray
 from rbdo.fracture.panel import EXPONENT, INITIAL_SIZE, LOAD, VARIABLES, Panel
+from rbdo.reliability.distributions import Tabulated, Truncated
 
 REPLICATES = 8
 # An importance density has three normal parts: two around the focus, and a wide one around the origin.
@@ -59,6 +60,12 @@ def is_sampled(panel: Panel) -> bool:
 
 def _fixed_size(panel: Panel) -> bool:
     return INITIAL_SIZE not in panel.random
+
+
+def _tabulated_size(panel: Panel) -> bool:
+    """A table's sizes can rise steeply with u at any of its points."""
+    size = panel.initial_size
+    return isinstance(size.base if isinstance(size, Truncated) else size, Tabulated)
 
 
 def _line(step: float, reach: float, shift: float) -> FloatArray:
@@ -164,10 +171,15 @@ def bulk_rule(panel: Panel, level: int, seed: int = 0) -> tuple[Rule, FloatArray
 def size_cells(panel: Panel, level: int, rough: bool) -> FloatArray:
     """Centres and probabilities of cells in the initial size's u; narrower for a rough detection curve."""
     step = 0.4 * 2 ** (-level / 2) if rough else 0.8 * 2 ** (-level / 3)
-    step /= 1 if outer_axes(panel) else 8
+    step /= 8 if _tabulated_size(panel) or not outer_axes(panel) else 1
     centres = _line(max(step, 0.8) if _fixed_size(panel) else max(step, 0.01), 4.4, 0.0)
     weights = np.exp(-0.5 * centres**2)
     return np.array([centres, weights / weights.sum()])
+
+
+def size_gauss(panel: Panel, level: int) -> FloatArray:
+    """The rule for each stride of the initial size's u."""
+    return gauss_rule(max(12 + 4 * level, 4) if _tabulated_size(panel) else max(4 + level // 2, 3))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Everything that is known about one design and schedule: its risk by the chosen method, and its exact risk."""
+"""One design and schedule, with its risk by the chosen method and its exact risk."""
 
 from dataclasses import dataclass
 from functools import cached_property

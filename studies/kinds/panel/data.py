@@ -28,7 +28,7 @@ _POINT_KEYS = {
 
 def result_data(found: Assessment, solution: Solution) -> dict[str, Any]:
     exact, costs = found.exact, found.study.costs()
-    data = {
+    data: dict[str, Any] = {
         "method": found.study.analysis.method,
         "design": _design(found.sized.design),
         "mass_kg": found.mass,

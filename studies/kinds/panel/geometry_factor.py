@@ -20,7 +20,7 @@ def geometry_outcome(study: PanelStudy, geometry: PanelGeometry, context: RunCon
         context.warn("geometry_factor.sizes go past half of panel.width. The sheet is taken as infinite.")
     columns = [Column("Half-length", unit.name), Column("ψ", format=".4f")]
     columns += [Column(f"Stiffener {k + 1}", format=".4f") for k in range(stresses.shape[1])]
-    note = "A stiffener's stress at the crack line, over the remote stress. They are numbered from the crack centre."
+    note = "Stiffeners, from the crack centre outward: stress at the crack line over the remote stress."
     rows = np.column_stack([unit.from_si(sizes), psi, stresses]).tolist()
     lowest, highest = (f"{psi[k]:.4f} at {unit.show(sizes[k])}" for k in (psi.argmin(), psi.argmax()))
     return Outcome(

@@ -256,7 +256,7 @@ class AnalysisSection(Section):
 class OptimiseSection(Section):
     skin_thickness: Range[Length] | None = None
     stiffener_area: Range[Area] | None = None
-    inspections: Range[Annotated[Count, Field(le=MOST_OPTIMISED_INSPECTIONS)]] = Field([0, 8])
+    inspections: Range[Annotated[Count, Field(le=MOST_OPTIMISED_INSPECTIONS)]] = Field(default=[0, 8])
     spacing: Literal["free", "latest", "uniform"] = "free"
     every_count: bool = False
 

@@ -66,8 +66,8 @@ def _optimise(study: PanelStudy, models: Models, context: RunContext) -> Solutio
         return Solution(problem.heaviest, np.empty(0), (advice,), optimum)
     if not best.feasible:
         advice = (
-            "No feasible design was found; the one shown comes nearest. Allow a thicker skin, larger stiffeners "
-            "or more inspections in [optimise]."
+            "No feasible design was found; the one shown comes nearest. Allow a thicker skin, larger "
+            "stiffeners or more inspections in [optimise]."
         )
         if best.pf.max() <= problem.service.max_pf:
             advice = (

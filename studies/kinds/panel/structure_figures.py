@@ -16,7 +16,7 @@ from rbdo.studies.schema import Unit
 def structure_figures(
     study: PanelStudy, geometry: PanelGeometry, design: Design, sized: SizedPanel | None = None
 ) -> list[Figure]:
-    """With a sized panel, the crack is drawn at its critical size; otherwise at the largest size asked for."""
+    """The crack is drawn at a sized panel's critical size, or else at the largest size asked for."""
     if sized:
         size, what = (
             float(critical_size(sized, PanelValues.medians(sized.panel))),

@@ -151,7 +151,7 @@ def _sensitivities(found: Assessment, solution: Solution) -> Table:
     ]
     active = binding(found, solution)
     note = (
-        "Risk is over the whole life, with the design kept. Best cost is that of redesigning to keep the limit. "
+        "Risk is over the whole life, with the design kept. Best cost is after redesigning to the limit. "
         f"Active constraints: {', '.join(active['constraints']) or 'none'}. "
         f"Active bounds: {', '.join(active['bounds']) or 'none'}."
     )

@@ -54,7 +54,7 @@ def problems(found: Assessment) -> list[str]:
         )
     if not exact.converged:
         lines.append(
-            f"The exact risk did not converge to analysis.tolerance: its estimated error is {exact.relative_error:.1%}."
+            f"The exact risk missed analysis.tolerance: its estimated error is {exact.relative_error:.1%}."
         )
     if isinstance(found.direct, FormUpdateRisk) and not found.direct.converged:
         lines.append(
@@ -76,13 +76,13 @@ def cautions(found: Assessment) -> Iterator[str]:
         and study.inspection_plan().replacement != "new-panel"
         and len(found.times)
     ):
-        yield 'Method "form-update" always replaces with a new panel. Only exact_pf follows inspection.replacement.'
+        yield 'Method "form-update" always fits a new panel. Only exact_pf follows inspection.replacement.'
     for points in found.design_points[:1]:
         exponent = points[0].values.get("exponent") if points else None
         if exponent is not None and not _MEASURED_EXPONENTS[0] <= exponent <= _MEASURED_EXPONENTS[1]:
             yield (
-                f"The first interval's design point has a growth exponent of {exponent:.2f}, far from any measured "
-                "for a metal. The risk rests on the tail of growth.exponent."
+                f"The first interval's design point has a growth exponent of {exponent:.2f}, far from any "
+                "measured for a metal. The risk rests on the tail of growth.exponent."
             )
     if isinstance(table := study.given_geometry, TabulatedGeometry):
         yield from _table_cautions(found, *table.size_range)
@@ -90,13 +90,13 @@ def cautions(found: Assessment) -> Iterator[str]:
 
 def _simulation_cautions(found: Assessment, simulated: SimulatedRisk) -> Iterator[str]:
     if found.study.kind != "risk":
-        yield "A simulation is too noisy to steer a search. The exact method chose this design, and it was then simulated."
+        yield "A simulation is too noisy to steer by, so the exact method chose what was then simulated."
     upper = simulated.bounds()[1]
     if np.any(unproven := (simulated.failures == 0) & (upper > found.service.max_pf)):
         yield (
-            f"{int(unproven.sum())} of the intervals had no failure in {simulated.samples:,} histories. That shows only "
-            f"a risk under {upper[unproven].max():.2g}, and is no evidence of meeting the limit. The verdict rests on "
-            "the exact risk."
+            f"{int(unproven.sum())} of the intervals had no failure in {simulated.samples:,} histories. "
+            f"That shows only a risk under {upper[unproven].max():.2g}, and is no evidence of meeting the "
+            "limit. The verdict rests on the exact risk."
         )
     lower, upper = simulated.bounds(1 - 1e-6)
     if found.direct is simulated and np.any(
