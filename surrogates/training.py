@@ -23,6 +23,7 @@ _FOLDS = 5
 _ENOUGH_LEFT_OUT = 500
 # With fewer left-out rows than this, cross-validation may widen a band but not narrow it.
 _ENOUGH_TO_NARROW = 100
+_LEAST_REFINED_NUGGET = 1e-9
 
 
 class TrainingError(ValueError):
@@ -100,6 +101,25 @@ def extend(surface: Surface, points: FloatArray, values: FloatArray) -> Surface:
     if rows[-1] < len(surface.points):
         return surface
     return refit(surface, every[rows], np.append(surface.values, values)[rows])
+
+
+def emphasise(surface: Surface, newest: int, weight: int) -> Surface:
+    """The surface drawn closer to its `newest` points.
+
+    Least squares counts them `weight` times. A kernel family misses points only by its nugget, which is cut.
+    """
+    if newest <= 0:
+        return surface
+    if not FAMILIES[surface.family].least_squares:
+        if (nugget := surface.settings["nugget"] / 10) < _LEAST_REFINED_NUGGET:
+            return surface
+        return refit(
+            replace(surface, settings=surface.settings | {"nugget": nugget}), surface.points, surface.values
+        )
+    count = len(surface.values)
+    rows = np.append(np.arange(count), np.repeat(np.arange(count - newest, count), weight - 1))
+    weighted = refit(surface, surface.points[rows], surface.values[rows])
+    return replace(weighted, points=surface.points, values=surface.values)
 
 
 @dataclass(frozen=True)

@@ -55,8 +55,7 @@ def surface(
     from rbdo.studies.fits.surface import SurfaceRequest, fit
 
     table = TableRequest(file, sheet, delimiter, decimal, encoding, header_row)
-    side = None if unsafe is None else "low" if unsafe == Side.low else "high"
-    request = SurfaceRequest(output, inputs, family, log, side)
+    request = SurfaceRequest(output, inputs, family, log, unsafe.value if unsafe else None)
     files: dict[str, str] = {}
 
     def compute(context: "RunContext") -> "Outcome":

@@ -8,11 +8,11 @@ from rbdo.surrogates.families.model import Family
 _KERNEL_POINTS = 5000
 
 FAMILIES = {
-    "polynomial": Family(polynomial.tune, polynomial.fit, polynomial.PolynomialModel),
+    "polynomial": Family(polynomial.tune, polynomial.fit, polynomial.PolynomialModel, least_squares=True),
     "gaussian-process": Family(
         gaussian_process.tune, gaussian_process.fit, KernelModel, max_points=_KERNEL_POINTS
     ),
     "kriging": Family(kriging.tune, kriging.fit, KernelModel, max_points=_KERNEL_POINTS),
     "rbf": Family(rbf.tune, rbf.fit, KernelModel, max_points=_KERNEL_POINTS),
-    "spline": Family(spline.tune, spline.fit, spline.SplineModel, max_inputs=5),
+    "spline": Family(spline.tune, spline.fit, spline.SplineModel, max_inputs=5, least_squares=True),
 }

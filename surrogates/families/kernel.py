@@ -53,7 +53,7 @@ class KernelModel:
             if self.trend_fitted:
                 basis = solve_triangular(self._cholesky, _trend_basis(self.centres), lower=True)
                 excess = basis.T @ whitened - _trend_basis(block).T
-                share += (solve_triangular(np.linalg.qr(basis, mode="r").T, excess, lower=True) ** 2).sum(0)
+                share += (solve_triangular(np.linalg.qr(basis).R.T, excess, lower=True) ** 2).sum(0)
             shares.append(share)
         return np.asarray(np.sqrt(self.variance * np.maximum(np.concatenate(shares), self.nugget)))
 

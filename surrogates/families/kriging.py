@@ -37,7 +37,7 @@ def train_kriging(points: FloatArray, values: FloatArray, **options: Any) -> Any
     from smt.surrogate_models import KRG
 
     bounds = [min(1e-6, 0.5 * options["theta0"].min()), max(1e3, 2.0 * options["theta0"].max())]
-    model = KRG(
+    model: Any = KRG(  # type: ignore[no-untyped-call]
         poly="linear", corr="squar_exp", n_start=1, theta_bounds=bounds, print_global=False, **options
     )
     model.set_training_values(points, values)

@@ -1,8 +1,8 @@
 """What the families have in common. They work in the unit cube, on an output of about unit scatter."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import Field, dataclass
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -14,6 +14,8 @@ Settings = dict[str, Any]
 
 class Model(Protocol):
     """A frozen dataclass of arrays and numbers. Points have shape (n, d)."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
     def value(self, points: FloatArray) -> FloatArray: ...
 
@@ -35,6 +37,7 @@ class Family:
     model: Callable[..., Model]
     max_points: int = 1_000_000
     max_inputs: int = 50
+    least_squares: bool = False  # it need not pass near any one point, and a repeated point counts for more
 
 
 def best_settings(fit: Fit, points: FloatArray, values: FloatArray, ladder: Iterable[Settings]) -> Settings:

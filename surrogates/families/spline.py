@@ -60,9 +60,9 @@ def fit(points: FloatArray, values: FloatArray, settings: Settings) -> SplineMod
 
 
 def train_spline(points: FloatArray, values: FloatArray, settings: Settings) -> Any:
-    from smt.surrogate_models import RMTB
+    from smt.surrogate_models.rmtb import RMTB
 
-    model = RMTB(
+    model: Any = RMTB(  # type: ignore[no-untyped-call]
         xlimits=np.tile([0.0, 1.0], (points.shape[1], 1)),
         order=settings["degree"] + 1,
         num_ctrl_pts=settings["counts"],

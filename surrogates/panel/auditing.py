@@ -143,7 +143,8 @@ def _risks(panel: Panel, method: Method, service: Service, design: Design, times
 
 
 def _effect(panel: Panel, method: Method, service: Service, references: Sequence[_Reference]) -> Effect:
-    shifts, ratios = [], []
+    shifts: list[float] = []
+    ratios: list[float] = []
     for reference in references:
         times, problem = method.latest(panel.sized(reference.design), service, len(reference.times))
         # An inspection that is missing has slid past retirement, or could not be placed at all.

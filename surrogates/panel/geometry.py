@@ -15,17 +15,17 @@ from rbdo.surrogates.surface import Output, Surface
 from rbdo.surrogates.training import TrainingSet, extend, train
 
 PSI = Output("psi", log=True, unsafe="low")
-_POINTS, _POINTS_WITHOUT_DESIGN = 1600, 300
+_POINTS, _POINTS_WITHOUT_DESIGN = 1100, 300
 _REFINEMENT_SIZES = 80
 _OWN_SIZES = 300
 
 
 def psi_domain(direct: PanelGeometry, recipe: Recipe) -> Domain:
-    """Sizes are stretched around each stiffener, where ψ drops over about the reach of its first fastener."""
+    """Sizes are stretched where a crack spends its life, near zero, and where ψ drops, at each stiffener."""
     largest = float(direct.sizes[-1])
     if isinstance(direct, SwiftGeometry):
         steps, width = direct.stiffeners.offsets(direct.width).tolist(), direct.stiffeners.first_fastener
-        size = Input("half_length", 0.0, largest, "m", steps=tuple(steps), step_width=width)
+        size = Input("half_length", 0.0, largest, "m", steps=(0.0, *steps), step_width=width)
         return Domain((size, *recipe.design_inputs))
     return Domain((Input("half_length", 0.0, largest, "m", steps=(0.0, largest), step_width=1e-3 * largest),))
 

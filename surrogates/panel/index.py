@@ -18,7 +18,7 @@ from rbdo.surrogates.panel.recipe import Recipe
 from rbdo.surrogates.panel.space import AREA, COV, CYCLES, MEAN, THICKNESS, IntervalSpace
 from rbdo.surrogates.plans import points_around
 from rbdo.surrogates.surface import Output, Pieces, Surface, each_of, least_of
-from rbdo.surrogates.training import TrainingError, TrainingSet, extend, fewest_points, train
+from rbdo.surrogates.training import TrainingError, TrainingSet, extend, fewest_points, refit, train
 
 BETA = Output("beta", unsafe="high")
 
@@ -29,6 +29,7 @@ _HEADROOM = 4.0  # above the band by this much, β need only be known to be larg
 _LARGE_CRACK = 0.6  # the crack's direction cosine at the design point
 _FEWEST_IN_PIECE = 40
 _SMALL_ERROR = 0.008
+_TUNED_ON, _COMPARED_ON = 300, 1500
 
 Band = tuple[float, float]
 
@@ -51,8 +52,20 @@ def direct_indices(space: IntervalSpace, points: FloatArray) -> FloatArray:
 
 
 def train_index(space: IntervalSpace, band: Band, recipe: Recipe) -> Pieces:
-    """Survey the whole space, fill the band of β that matters, and then add points where errors are left."""
-    pieces = _first_pieces(space, band, recipe)
+    """Survey the whole space, fill the band of β that matters, and then add points where errors are left.
+
+    Under "auto", a Gaussian process places the points, and the families compete once the hard ones are in.
+    """
+    placing = replace(recipe, family="gaussian-process") if recipe.family == "auto" else recipe
+    points, found = _first_points(space, band, recipe)
+    pieces = _add_rounds(space, _first_pieces(space, points, found, band, placing), band, recipe)
+    if recipe.family != "auto":
+        return pieces
+    return _mend(tuple(_best_family(piece, recipe) for piece in pieces), points, found, band, np.inf)
+
+
+def _add_rounds(space: IntervalSpace, pieces: Pieces, band: Band, recipe: Recipe) -> Pieces:
+    """Each round tries new points across the band, and more beside the worst of the round before."""
     worst = np.empty((0, len(space.domain.inputs)))
     for seed in range(recipe.seed + 2, recipe.seed + 2 + _ROUNDS):
         plain = _in_band(space, pieces, band, recipe.count(_PLAIN_IN_ROUND * (1 if len(worst) else 3)), seed)
@@ -69,6 +82,18 @@ def train_index(space: IntervalSpace, band: Band, recipe: Recipe) -> Pieces:
     return pieces
 
 
+def _best_family(piece: Surface, recipe: Recipe) -> Surface:
+    """The families are compared on the first points, which they are tuned on, and a spread of the rest."""
+    count = len(piece.values)
+    rows = np.union1d(np.arange(min(count, _TUNED_ON)), np.linspace(0, count - 1, _COMPARED_ON).astype(int))
+    best = train(
+        TrainingSet(piece.domain, BETA, piece.points[rows], piece.values[rows]), "auto", recipe.spread
+    )
+    if best.family == piece.family:
+        return replace(piece, cross_validation=best.cross_validation)
+    return refit(best, piece.points, piece.values)
+
+
 def refine_index(
     space: IntervalSpace, pieces: Pieces, points: FloatArray, band: Band, recipe: Recipe
 ) -> Pieces:
@@ -76,7 +101,7 @@ def refine_index(
     return _mend(pieces, points, recipe.evaluate(partial(direct_indices, space), points), band, 0.0)
 
 
-def _first_pieces(space: IntervalSpace, band: Band, recipe: Recipe) -> Pieces:
+def _first_points(space: IntervalSpace, band: Band, recipe: Recipe) -> tuple[FloatArray, FloatArray]:
     points = space.plan(max(recipe.count(_SURVEY), 60), recipe.seed)
     found = recipe.evaluate(partial(direct_indices, space), points)
     rough = _fit(space.domain, points, _labels(found, band, 1)[0], replace(recipe, family="gaussian-process"))
@@ -84,6 +109,12 @@ def _first_pieces(space: IntervalSpace, band: Band, recipe: Recipe) -> Pieces:
         # The survey goes last, since a family tunes its settings on the first rows.
         found = np.vstack([recipe.evaluate(partial(direct_indices, space), more), found])
         points = np.vstack([more, points])
+    return points, found
+
+
+def _first_pieces(
+    space: IntervalSpace, points: FloatArray, found: FloatArray, band: Band, recipe: Recipe
+) -> Pieces:
     growth, crack = _labels(found, band, 2)
     if min(np.isfinite(growth).sum(), np.isfinite(crack).sum()) < _FEWEST_IN_PIECE:
         return (_fit(space.domain, points, _labels(found, band, 1)[0], recipe),)

@@ -20,9 +20,11 @@ from rbdo.surrogates.panel.space import IntervalSpace, interval_spaces
 from rbdo.surrogates.panel.update import UPDATE_NAMES, SurfaceUpdate, refine_update, train_update
 from rbdo.surrogates.plans import points_around
 from rbdo.surrogates.surface import Pieces
+from rbdo.surrogates.training import emphasise
 
 _NEAR_EACH_INTERVAL = 8
 _MOST_INTERVALS = 16
+_EMPHASIS, _MOST_EMPHASIS = 10, 300
 _FIRST_RADIUS = 0.03  # of each input's range; it halves in each round
 
 
@@ -110,9 +112,11 @@ class StandIns:
 
     def refined(self, design: Design, intervals: Sequence[Interval], round_number: int) -> "StandIns":
         """Every surface retrained with more points at and near this design and its intervals."""
-        trained = [
-            (job, self._refined(job, pieces, design, intervals, round_number)) for job, pieces in self.trained
-        ]
+        trained, weight = [], min(_EMPHASIS**round_number, _MOST_EMPHASIS)
+        for job, pieces in self.trained:
+            pairs = zip(self._refined(job, pieces, design, intervals, round_number), pieces, strict=True)
+            weighted = (emphasise(new, len(new.values) - len(old.values), weight) for new, old in pairs)
+            trained.append((job, tuple(weighted)))
         return replace(self, trained=tuple(trained))
 
     def _refined(

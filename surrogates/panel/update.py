@@ -23,7 +23,7 @@ UPDATE_OUTPUTS = (
     Output("replaced", unsafe="low"),
 )
 UPDATE_NAMES = tuple(output.name for output in UPDATE_OUTPUTS)
-_POINTS = 1200
+_POINTS = 700
 _LEAST_STD = 1e-9  # of the mean; a crack with no scatter has no logarithm
 
 

@@ -48,7 +48,7 @@ def test_kriging_keeps_the_lengths_that_it_is_given():
 
 
 def test_rbf_matches_smt():
-    settings = {"lengths": [0.5, 0.7, 0.9], "ridge": 1e-8}
+    settings = {"lengths": [0.5, 0.7, 0.9], "nugget": 1e-8}
     assert_matches_smt(rbf.fit(POINTS, VALUES, settings), rbf.train_rbf(POINTS, VALUES, settings))
 
 

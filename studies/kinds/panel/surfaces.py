@@ -80,9 +80,7 @@ def design_on_surfaces(study: PanelStudy, direct: Models, context: RunContext) -
     while True:
         models = Models(stand_ins.surface_panel(), stand_ins.form_update() if published else direct.method)
         stand_ins.outside.clear()
-        solution = solve(
-            study if aim == service.max_pf else study.derive({"service.max_pf": aim}), models, context
-        )
+        solution = solve(_aiming_at(study, aim), models, context)
         strays = len(stand_ins.outside)
         stand_ins.outside.clear()
         chosen, checked = (
@@ -102,6 +100,11 @@ def design_on_surfaces(study: PanelStudy, direct: Models, context: RunContext) -
         with context.progress(f"Refining the surfaces, round {len(rounds)}"):
             intervals = checked.intervals if isinstance(checked, FormUpdateRisk) else []
             stand_ins = stand_ins.refined(solution.design, intervals, len(rounds))
+
+
+def _aiming_at(study: PanelStudy, max_pf: float) -> PanelStudy:
+    assert study.service is not None
+    return study.model_copy(update={"service": study.service.model_copy(update={"max_pf": max_pf})})
 
 
 def _only_the_surface_passes(

@@ -92,7 +92,7 @@ def _unit_size(written: str, measure: Measure, key: str) -> float:
 
 
 class SurrogatesSection(Section):
-    use: list[SurfaceName] = Field([])
+    use: list[SurfaceName] = Field(default=[])
     family: Family = "auto"
     effort: Annotated[Positive, Field(ge=0.1, le=2)] = 1.0
     seed: Seed = 0

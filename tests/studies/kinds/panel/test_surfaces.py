@@ -54,6 +54,13 @@ def test_refinement_closes_the_gap_and_an_open_one_is_a_problem():
     assert refined["rounds"][-1]["training_points"] > refined["rounds"][0]["training_points"]
 
 
+def test_refinement_mends_the_papers_polynomials_too():
+    refinement = run("fuselage-published", {"surrogates.use": ALL, "surrogates.family": "polynomial"})[
+        "refinement"
+    ]
+    assert refinement["rounds"][0]["mismatch"] > 0.05 >= refinement["rounds"][-1]["mismatch"]
+
+
 def test_the_driver_finds_the_direct_optimum_on_surfaces():
     search = {
         "kind": "optimise",
