@@ -1,5 +1,6 @@
 """One FORM solve on the plain panel's limit state, against OpenTURNS and Pystra."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -109,11 +110,18 @@ def fastest_peer() -> Peer:
 
 
 def peer_seconds_per_solve(thicknesses: Sequence[float], cycles: float = CYCLES) -> tuple[Peer, np.ndarray]:
-    """The fastest peer looped over skin thicknesses in metres: its mean time for a solve, and its indices."""
+    """The fastest peer looped over skin thicknesses in metres: its mean time for a solve, and its indices.
+
+    A solve that the peer gives up on has a NaN index, and its time is not counted.
+    """
     name = fastest_peer().name
-    start = time.perf_counter()
-    betas = np.array([PEERS[name](float(thickness), cycles) for thickness in thicknesses])
-    return Peer(name, (time.perf_counter() - start) / len(betas)), betas
+    betas, seconds = np.full(len(thicknesses), np.nan), []
+    for place, thickness in enumerate(thicknesses):
+        start = time.perf_counter()
+        with contextlib.suppress(RuntimeError):
+            betas[place] = PEERS[name](float(thickness), cycles)
+            seconds.append(time.perf_counter() - start)
+    return Peer(name, float(np.mean(seconds))), betas
 
 
 def measure() -> list[Row]:

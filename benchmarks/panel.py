@@ -28,12 +28,12 @@ def many_indices() -> Row:
     found = reliability_indices(panel, thicknesses, 0.0, 9288)
     assert found.converged.all()
     # From its one start the peer may stop at the farther design point; ours is never the farther.
-    assert np.all(found.beta[:, 0] <= np.array(betas) + 1e-3)
-    assert np.mean(np.abs(found.beta[:, 0] - betas) < 1e-3) > 0.9
+    assert not np.any(found.beta[:, 0] > betas + 1e-3)
+    assert np.mean(np.abs(found.beta[:, 0] - betas)[np.isfinite(betas)] < 1e-3) > 0.9
     ours, theirs = best_time(lambda: reliability_indices(panel, thicknesses, 0.0, 9288)), 1000 * peer.seconds
     return Row(
         "1,000 panel reliability indices, each from four starts",
-        f"{peer.name}, looped ({theirs:.1f} s)",
+        f"{peer.name}, looped ({theirs:.1f} s; it gave up on {np.isnan(betas).sum()})",
         f"{theirs / ours:.0f} times as fast ({1e3 * ours:.0f} ms)",
         "100 times",
         theirs / ours >= 100,

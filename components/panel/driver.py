@@ -7,6 +7,7 @@ import numpy as np
 
 from rbdo.components.panel.local_search import LocalSearch
 from rbdo.components.panel.problem import Candidate, DesignProblem, Optimum, Skipped
+from rbdo.fracture.panel import Design
 
 # Stiffeners pay off either by slowing a crack or by arresting it, which makes local optima in their area.
 _AREA_STARTS = np.array([0.15, 0.5, 0.85])
@@ -18,8 +19,7 @@ def optimise_panel(
 ) -> Optimum:
     """Skips counts that cannot beat the best so far, unless `every_count`. Calls `advance` after each."""
     fewest, most = problem.inspections
-    low, high = problem.lightest.stiffener_area, problem.heaviest.stiffener_area
-    areas = np.unique(low + _AREA_STARTS * (high - low)).tolist()
+    optima: dict[int, list[Design]] = {}
     by_count: dict[int, Candidate | Skipped] = {}
     winner = None
     for count in _search_order(fewest, most):
@@ -31,7 +31,8 @@ def optimise_panel(
             by_count[count] = Skipped("cannot beat the best cost", bound)
         else:
             search = LocalSearch(problem, count)
-            by_count[count] = found = search.best(areas, _thickness_near(problem, count, by_count))
+            by_count[count] = found = search.best(_guesses(problem, count, optima))
+            optima[count] = search.optima
             if Optimum(by_count).best is found:
                 winner = search, found
         if advance:
@@ -81,10 +82,25 @@ def _untimely(problem: DesignProblem, count: int) -> str | None:
     return None
 
 
-def _thickness_near(problem: DesignProblem, count: int, by_count: dict[int, Candidate | Skipped]) -> float:
-    solved = [
-        (abs(other - count), found) for other, found in by_count.items() if isinstance(found, Candidate)
-    ]
-    if solved:
-        return min(solved, key=lambda pair: pair[0])[1].design.skin_thickness
-    return float(np.sqrt(problem.lightest.skin_thickness * problem.heaviest.skin_thickness))
+def _guesses(problem: DesignProblem, count: int, optima: dict[int, list[Design]]) -> list[Design]:
+    """Starts across the range of stiffener areas, each with about the section of the nearest count's optimum.
+
+    Long schedules are dear to evaluate, and their optima move little from one count to the next. They start
+    from the nearest count's optima instead, with the fresh start farthest from those if there is only one.
+    """
+    panel, lightest, heaviest = problem.panel, problem.lightest, problem.heaviest
+    known = [other for other, designs in optima.items() if designs]
+    nearest = optima[min(known, key=lambda other: abs(other - count))] if known else []
+    like = nearest[0] if nearest else Design(*np.sqrt(np.multiply(lightest, heaviest)))
+    fresh = []
+    for area in np.unique(
+        lightest.stiffener_area + _AREA_STARTS * (heaviest.stiffener_area - lightest.stiffener_area)
+    ):
+        thickness = (panel.section_area(*like) - panel.section_area(0.0, area)) / panel.width
+        fresh.append(
+            Design(float(np.clip(thickness, lightest.skin_thickness, heaviest.skin_thickness)), float(area))
+        )
+    if count <= _LEAP or not nearest or len(fresh) == 1:
+        return fresh
+    farthest = max(fresh, key=lambda design: abs(design.stiffener_area - like.stiffener_area))
+    return nearest if len(nearest) > 1 else [*nearest, farthest]

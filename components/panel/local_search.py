@@ -14,6 +14,7 @@ from rbdo.inspection.form_update import FormUpdateRisk
 
 _FIRST_PAD = 5e-4  # in β: about what rounding the times to whole flights can cost
 _ROUNDS = 4
+_SAME_AREA = 0.1  # relative
 _THICKNESS_TOLERANCE = 2e-4  # relative
 
 
@@ -28,17 +29,21 @@ class LocalSearch:
     def __init__(self, problem: DesignProblem, count: int) -> None:
         self.problem, self.count = problem, count
         self.steering = Steering(problem, count)
+        self.optima: list[Design] = []  # the distinct local ones, cheapest first
         self._smooth: _Checked | None = None  # the answer, if SLSQP could steer to it
 
-    def best(self, areas: Sequence[float], thickness: float) -> Candidate:
-        """Start from each stiffener area, with the thickness that about meets the limit there."""
+    def best(self, guesses: Sequence[Design]) -> Candidate:
+        """Start from each guess, with its thickness moved until it about meets the limit."""
         starts, found = [], list[Found]()
-        for area in areas:
-            starts.append(
-                self._start(Design(found[-1].point.design.skin_thickness if found else thickness, area))
-            )
+        for guess in guesses:
+            starts.append(self._start(guess))
             found.append(self.steering.solve(starts[-1]))
-        first = min(found, key=lambda each: (each.shortfall, each.cost))
+        found.sort(key=lambda each: (each.shortfall, each.cost))
+        for design in (each.point.design for each in found if not each.shortfall):
+            areas = np.array([known.stiffener_area for known in self.optima])
+            if not np.isclose(areas, design.stiffener_area, rtol=_SAME_AREA, atol=0).any():
+                self.optima.append(design)
+        first = found[0]
         latest = self.problem.spacing == "latest"
         if latest and not first.converged and (late := self._thinnest_latest(starts[-1].design)):
             first = self.steering.solve(Point(late.design, np.diff(late.times, prepend=0.0)))
