@@ -23,7 +23,7 @@ _FOLDS = 5
 _ENOUGH_LEFT_OUT = 500
 # With fewer left-out rows than this, cross-validation may widen a band but not narrow it.
 _ENOUGH_TO_NARROW = 100
-_LEAST_REFINED_NUGGET = 1e-9
+_SHORTENING = 0.7
 
 
 class TrainingError(ValueError):
@@ -106,16 +106,14 @@ def extend(surface: Surface, points: FloatArray, values: FloatArray) -> Surface:
 def emphasise(surface: Surface, newest: int, weight: int) -> Surface:
     """The surface drawn closer to its `newest` points.
 
-    Least squares counts them `weight` times. A kernel family misses points only by its nugget, which is cut.
+    Least squares counts them `weight` times. A kernel is shortened, so that it can bend to them.
     """
     if newest <= 0:
         return surface
     if not FAMILIES[surface.family].least_squares:
-        if (nugget := surface.settings["nugget"] / 10) < _LEAST_REFINED_NUGGET:
-            return surface
-        return refit(
-            replace(surface, settings=surface.settings | {"nugget": nugget}), surface.points, surface.values
-        )
+        lengths = [_SHORTENING * length for length in surface.settings["lengths"]]
+        finer = replace(surface, settings=surface.settings | {"lengths": lengths})
+        return refit(finer, surface.points, surface.values)
     count = len(surface.values)
     rows = np.append(np.arange(count), np.repeat(np.arange(count - newest, count), weight - 1))
     weighted = refit(surface, surface.points[rows], surface.values[rows])
