@@ -15,6 +15,7 @@ from rbdo.fleet.simulation.state import CRACK, SPECIAL, C, D, Record, Run, rule
 @rule
 def raise_alarm(run: Run, plane: Record, reason: int, now: float) -> None:
     """The fleet responds once to all the alarms of one hour."""
+    run.standards[plane.standard].clean = False
     run.fleet.alarm = max(run.fleet.alarm, reason)
     run.fleet.alarm_standard = max(run.fleet.alarm_standard, plane.standard)
     run.fleet.response = now
@@ -35,7 +36,6 @@ def judge_crack(run: Run, plane: Record, now: float) -> None:
 @rule
 def act_on_finding(run: Run, plane: Record, now: float) -> None:
     """Once one defect is found all are, so a crack beside corrosion is judged too."""
-    run.standards[plane.standard].clean = False
     if plane.present[CRACK]:
         judge_crack(run, plane, now)
         book_fatigue_crack(run, plane, now)
@@ -86,7 +86,7 @@ def answer_alarm(run: Run, now: float) -> bool:
 
 @rule
 def end_round(run: Run, number: int, now: float) -> bool:
-    """A round in which nothing was found lengthens the C and D intervals. Say whether they changed."""
+    """A round of D checks that found nothing, with no alarm, lengthens the intervals. Say if they did."""
     standard, clock = run.standards[number], run.clocks[2 * number]
     changed = False
     if standard.clean and not standard.held:

@@ -67,6 +67,9 @@ def count_checks(run: Run, plane: Record, now: float) -> None:
 
 @rule
 def record_finding(run: Run, plane: Record, defect: int, level: int, now: float) -> None:
+    """What a D check or a special inspection finds also keeps this round from lengthening the intervals."""
+    if level >= D:
+        run.standards[plane.standard].clean = False
     size = reading(run, plane, defect, SIZE, now)
     tally(run, CRACKS_FOUND + 5 * defect + level, size)
     note(run, plane, now, Event.CRACK_FOUND.value + defect, level, size, 0.0)

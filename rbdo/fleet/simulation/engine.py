@@ -29,7 +29,6 @@ from rbdo.fleet.simulation.state import CRACK, NEVER, TIE, C, D, Record, Run, ru
 def _fail(run: Run, plane: Record, now: float) -> None:
     """The aircraft leaves this element's run, and the fleet is alarmed."""
     run.fleet.failures += 1
-    run.standards[plane.standard].clean = False
     raise_alarm(run, plane, Reason.FAILURE.value, now)
     cracked, size = 0, 0.0
     if plane.present[CRACK]:

@@ -54,6 +54,15 @@ def test_a_round_with_a_finding_does_not_lengthen_them(plain):
     assert plain.times(run, Event.INTERVALS) == [0, 1000, 5000]
 
 
+@pytest.mark.parametrize(("loss", "changes"), [(99, [0, 1000, 3000]), (1e-3, [0, 1000, 5000])])
+def test_a_finding_by_a_lighter_check_stops_the_lengthening_only_by_an_alarm(plain, loss, changes):
+    element = plain.element(production_defects=ProductionDefects(1, Fixed(1500)))
+    c, d = Check(700, plain.look(0.0)), Check(1000, plain.look(0.0), (1.0,))
+    run = plain.run(element, Fleet(1, 6000), Programme(c=c, d=d, fleet_strength_loss=loss))
+    assert plain.times(run, Event.CRACK_FOUND) == [2100]
+    assert plain.times(run, Event.INTERVALS) == changes
+
+
 def alarms(run):
     return [
         (round(time), Reason(code)) for time, code in run.events(Event.SPECIAL)[["time", "code"]].tolist()
