@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from rbdo.fleet.simulation.element import Element, Level
 from rbdo.fleet.simulation.programme import FatigueTest, Fleet
 from rbdo.studies.errors import InputError
-from rbdo.studies.kinds.fleet_simulation.cautions import input_cautions
+from rbdo.studies.kinds.fleet_simulation.cautions import input_cautions, load_table_cautions
 from rbdo.studies.kinds.fleet_simulation.programme_schema import (
     AlternativeProgramme,
     ProgrammeSection,
@@ -156,6 +156,7 @@ class FleetSimulationStudy(Study):
 
     def notes(self) -> list[str]:
         notes = super().notes() + self._table_notes
+        notes += load_table_cautions([station.element for station in self._stations])
         for key, section in self.programmes.items():
             notes += input_cautions(key, section.programme(), self.elements(section), self.simulated_fleet())
         if self.simulation.only:

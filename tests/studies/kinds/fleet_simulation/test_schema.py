@@ -155,3 +155,22 @@ def test_a_bad_table_is_named_with_its_row(with_table, text, words):
     with pytest.raises(ValueError, match="table") as caught:
         with_table(text)
     assert words in str(caught.value)
+
+
+def loads(stress, per_hour):
+    return {"defaults.loads": {"model": "table", "stress": stress, "per_hour": per_hour, "unit": "ksi"}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [  # The example's strength falls from 66 ksi to 29.7.
+        (loads([15, 20], [1e-2, 1e-4]), "ultimate strength of FUS-STR-TOP-300"),
+        (loads([31, 66], [1e-5, 1e-13]), "residual strength of FUS-STR-TOP-300"),
+        (loads([29, 66], [1e-5, 1e-13]), None),
+        (loads([31, 66], [2, 1e-13]), None),
+        ({"programme.C.longest": 500}, "programme.C.interval is above its longest"),
+        ({"alternative.D.interval": 2000}, "alternative.D.interval is below its shortest"),
+    ],
+)
+def test_a_table_or_a_bound_that_is_passed_draws_a_warning(small_study, changes, words):
+    assert [words in note for note in small_study(changes).notes()] == ([True] if words else [])
