@@ -112,7 +112,7 @@ def write_result(
             for abandoned in folder.glob(f"{_STAGING}*"):
                 shutil.rmtree(abandoned, ignore_errors=True)
             with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
-                return _publish(_stage(result, Path(staging), formats), folder, say)
+                return _publish(_stage(result, Path(staging), formats), folder, result.files.values(), say)
 
 
 def _stage(result: Result, staging: Path, formats: Sequence[str]) -> list[Path]:
@@ -134,8 +134,11 @@ def _stage(result: Result, staging: Path, formats: Sequence[str]) -> list[Path]:
     return [*paths, report, data]
 
 
-def _publish(staged: Sequence[Path], folder: Path, say: Callable[[str], None]) -> list[Path]:
-    own = _own_files(folder)
+def _publish(
+    staged: Sequence[Path], folder: Path, read: Container[str], say: Callable[[str], None]
+) -> list[Path]:
+    """`read` holds the digests of this run's data. An earlier output among them is now the user's input."""
+    own = {name: digest for name, digest in _own_files(folder).items() if digest not in read}
     targets: dict[Path, Path] = {}
     for path in staged:
         targets[path] = _free_path(

@@ -126,3 +126,16 @@ def test_the_folder_is_checked_before_computing(strip_file, strip_kind, tmp_path
     with pytest.raises(InputError, match="cannot be written"):
         run_study(load_study(strip_file), out=tmp_path / blocker / "deeper")
     assert (tmp_path / blocker).read_text() == "mine"
+
+
+def test_an_earlier_table_that_the_run_reads_is_kept(tmp_path, rbdo_command):
+    result_of("lives", rows=[[life] for life in (9, 11, 12, 14, 15, 19, 23, 30)], heading="life").write(
+        tmp_path / "out"
+    )
+    lives = (tmp_path / "out" / "lives.csv").read_bytes()
+    for _ in range(2):
+        assert (
+            rbdo_command("fit", "distribution", "out/lives.csv", "--column", "life", "--out", "out").status
+            == 0
+        )
+        assert (tmp_path / "out" / "lives.csv").read_bytes() == lives
