@@ -20,9 +20,10 @@ from rbdo.inspection.plan import Inspection
 
 SMALLEST_PF = 1e-12  # the relative tolerance holds down to this; below it, the same absolute error does
 
-# Skipped terms cannot add up to more than this share of a probability at level 0, and in practice make a
-# thousandth of that. It halves with each level, so the estimate of error includes it.
-_DROPPED = 0.3
+# Skipped terms cannot add up to more than this share of a probability at level 0, by stage; in practice they
+# make a hundredth of it. It halves with each level, so the estimate of error includes it.
+_DROPPED = (0.02, 0.3)
+_LARGEST_RESOLVED = 1e-3
 _LEAST_BLUR, _BLUR_STRIDE = 1e-9, 6
 _LEAST_BLOCK, _MOST_BLOCK = 10_000, 400_000  # samples × pairs of inspections, in one call of a kernel
 
@@ -129,7 +130,8 @@ class RiskQuadrature:
         for stage, own in enumerate((inspections == 0, inspections > 0)):
             if own.any():
                 terms = len(self._nodes(stage).samples) * (inspections[own] + 1)
-                negligible = resolved[own] * _DROPPED * 2.0 ** -max(self.level, 0) / terms
+                share = _DROPPED[stage] * 2.0 ** -max(self.level, 0)
+                negligible = np.minimum(resolved[own], _LARGEST_RESOLVED) * share / terms
                 stages.append(
                     (stage, Windows(starts[own], ends[own], inspections[own], negligible), resolved[own])
                 )

@@ -12,9 +12,41 @@ from rbdo.arrays import FloatArray
 from rbdo.compiled import kernel, leaf
 from rbdo.fracture.life_curve import follow, reserve_at, size_with, workspace
 from rbdo.inspection.exact.initial_crack import edge_of, reserve_of
+from rbdo.inspection.exact.rules import gauss_rule
 from rbdo.inspection.lookup import REACH, MissTable, missed_at
 
 _SPENT = 1e-13  # a cell with less than this left in it is not followed
+_SEEN = 1e-3  # a crack that is missed less often than this needs no closer look
+_NODES, _WEIGHTS = (tuple(row) for row in gauss_rule(4))
+
+
+@leaf
+def _missed_near_failure(
+    life: FloatArray,
+    spans: FloatArray,
+    count: int,
+    sizes: FloatArray,
+    blur: float,
+    missed: FloatArray,
+    used: float,
+    low: float,
+    high: float,
+    failed: float,
+) -> float:
+    """The mean chance of a miss between two values of u, just below the one that has `failed`.
+
+    Size runs away there, so a poor inspection finds only a sliver of the cell. The nodes crowd toward it.
+    """
+    offset = failed + 0.004 * (failed - low)
+    span = math.log((offset - low) / (offset - high))
+    total = mean = 0.0
+    for node in range(len(_NODES)):
+        distance = (offset - high) * math.exp(span * _NODES[node])
+        reserve = reserve_of(life, spans, count, sizes, blur, offset - distance) - used
+        weight = _WEIGHTS[node] * distance
+        mean += weight * missed_at(missed, -math.inf, size_with(life, spans, count, reserve)[0])
+        total += weight
+    return mean / total
 
 
 @kernel
@@ -67,6 +99,10 @@ def add_first_finds(
                 if low > bottom or high < top:
                     reserve = reserve_of(life, spans, count, sizes, blur, 0.5 * (low + high))
                 miss = missed_at(missed, -math.inf, size_with(life, spans, count, reserve - used)[0])
+                if miss > _SEEN and failed - high < width and failed < REACH:
+                    miss = _missed_near_failure(
+                        life, spans, count, sizes, blur, missed, used, low, high, failed
+                    )
                 total += findable[cell] * (1 - miss) * (high - low) / (top - low)
                 findable[cell] *= miss
             found[i, k] += weight * total

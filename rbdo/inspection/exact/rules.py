@@ -155,7 +155,8 @@ def bulk_rule(panel: Panel, level: int, seed: int = 0) -> tuple[Rule, FloatArray
     """
     axes = [axis for axis in outer_axes(panel) if axis != LOAD]
     fineness = 2 ** (-level / 2)
-    step = 0.42 * fineness / (1 + 2 * _fixed_size(panel))
+    # Cracks of one size are found, or fail, all at once: a step, which only a fine grid can follow.
+    step = 0.12 * fineness**1.5 if _fixed_size(panel) else 0.42 * fineness
     if len(axes) > 1:
         points = np.zeros((2 ** min(7 + level + _fixed_size(panel), 15), len(VARIABLES)))
         points[:, axes] = ndtri(_sobol(len(axes), len(points), (seed, abs(level), REPLICATES)))
@@ -163,9 +164,9 @@ def bulk_rule(panel: Panel, level: int, seed: int = 0) -> tuple[Rule, FloatArray
     else:
         materials = lattice(axes, [step], 4.8, _GOLDEN * level % 1 - 0.5)
     load = panel.load.magnitude
-    load_step = fineness**0.5 * max(1.9 - 4 * load.std / load.mean, 0.7) if axes else 0.5 * step
+    load_step = fineness * float(np.clip(2.7 - 14 * load.std / load.mean, 0.7, 2.0)) if axes else 0.5 * step
     loads = _line(load_step, 6.0, 0.0) if LOAD in panel.random else np.zeros(1)
-    return _borrow(panel, materials, 0.2 * step), loads
+    return _borrow(panel, materials, 0.4 * step if len(axes) < 2 else 0.2 * step), loads
 
 
 def size_cells(panel: Panel, level: int, rough: bool) -> FloatArray:
@@ -179,7 +180,7 @@ def size_cells(panel: Panel, level: int, rough: bool) -> FloatArray:
 
 def size_gauss(panel: Panel, level: int) -> FloatArray:
     """The rule for each stride of the initial size's u."""
-    return gauss_rule(max(12 + 4 * level, 4) if _tabulated_size(panel) else max(4 + level // 2, 3))
+    return gauss_rule(max(12 + 4 * level, 4) if _tabulated_size(panel) else max(3 + level, 4 - (level < 0)))
 
 
 @cache
