@@ -5,7 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rbdo.fleet.detection_window.crack import WindowCrack
-from rbdo.fleet.detection_window.risk import inspections_between, risk_at_levels, window_risk
+from rbdo.fleet.detection_window.risk import (
+    NEGLIGIBLE,
+    ROUNDING,
+    inspections_between,
+    risk_at_levels,
+    window_risk,
+)
 
 SHORTEST = 1.0  # flights
 
@@ -18,10 +24,11 @@ class SafeInterval:
 
 def longest_interval(crack: WindowCrack, performed: float, max_pf: float) -> SafeInterval:
     """The longest interval for which every shorter one, down to one flight, also meets `max_pf`."""
-    if not 0 < max_pf < 1:
-        raise ValueError("max_pf must lie between 0 and 1")
+    if not NEGLIGIBLE <= max_pf < 1:
+        raise ValueError(f"max_pf must be below 1, and at least {NEGLIGIBLE:g}")
     if performed == 0 or crack.detectable_size >= crack.critical_size:
         return SafeInterval(None, converged=True)
+    max_pf *= 1 + ROUNDING
     safe = _surely_safe(crack, performed, max_pf)
     doubtful = []
 
@@ -31,8 +38,10 @@ def longest_interval(crack: WindowCrack, performed: float, max_pf: float) -> Saf
             doubtful.append(interval)
         return risk.pf * (1 + risk.error if doubtful else 1) / max_pf - 1
 
-    if safe == SHORTEST and excess(SHORTEST) > 0:
-        return SafeInterval(None, not doubtful)
+    while excess(safe) > 0:  # the bound comes from a coarse rule, so the full one has the last word
+        if safe == SHORTEST:
+            return SafeInterval(None, not doubtful)
+        safe = max(safe / 2, SHORTEST)
     if crack.ln_q.std == crack.exponent.std == crack.flight_cov == 0:
         return SafeInterval(_without_scatter(crack, performed, max_pf, safe), converged=True)
     return SafeInterval(_first_crossing(excess, safe, _scan_step(crack)), not doubtful)
@@ -56,6 +65,14 @@ def _scan_step(crack: WindowCrack) -> float:
     return min(max(scatter / 4, 0.01 if crack.exponent.std > 0 else 2e-4), 0.04)
 
 
+def _is_high_crest(excesses: list[float]) -> bool:
+    """Whether the middle of three is the highest, by more than rounding, and over half of the limit."""
+    if len(excesses) < 3:
+        return False
+    before, middle, after = excesses
+    return before < middle > max(after, -0.5) and middle - min(before, after) > ROUNDING
+
+
 def _first_crossing(excess: Callable[[float], float], start: float, step: float) -> float:
     from scipy.optimize import brentq, minimize_scalar
 
@@ -63,7 +80,7 @@ def _first_crossing(excess: Callable[[float], float], start: float, step: float)
     while values[-1] <= 0:
         intervals.append(intervals[-1] * math.exp(step))
         values.append(excess(intervals[-1]))
-        if len(values) > 2 and values[-3] < values[-2] > max(values[-1], -0.5):
+        if _is_high_crest(values[-3:]):
             # A crest between the samples may break the limit though none of them does.
             around = (intervals[-3], intervals[-1])
             crest = minimize_scalar(
@@ -71,8 +88,6 @@ def _first_crossing(excess: Callable[[float], float], start: float, step: float)
             )
             if crest.fun < 0:
                 intervals[-2:], values[-1] = [around[0], float(crest.x)], -float(crest.fun)
-    if len(values) == 1:
-        return start
     # The result is stepped back by the root's tolerance, so that it meets the limit itself.
     return float(brentq(excess, intervals[-2], intervals[-1], rtol=1e-8)) * (1 - 1e-7)
 

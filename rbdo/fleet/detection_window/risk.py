@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from rbdo.fleet.quadrature import refine
 TOLERANCE = 1e-3
 # A risk under this is judged to an absolute accuracy.
 NEGLIGIBLE = 1e-15
+# With little scatter the risk is (1 − ω)^r, which often equals a round limit. Rounding must not decide that.
+ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,19 @@ def risk_at_levels(
     if crack.own_std > 0 or crack.flight_cov > 0:
         method = AcrossLnQ if crack.own_std > 0 else AcrossFlights
         return method(crack, exponent_level, flight_level, worst_phase).mean_risk(interval, 1.0 - performed)
-    # One random variable at most, in which the times need not be monotonic: a very fine rule.
-    scores, weights = exponent_rule(crack, exponent_level + 11)
-    visible, critical = crack.mean_times(*crack.parameters(scores, 0.0))
+    visible, critical, weights = _times_across_exponent(crack, exponent_level)
     if worst_phase:
         visible, critical = 0 * visible, critical - visible
-    return float(weights @ (1.0 - performed) ** inspections_between(visible, critical, interval)), 0.0
+    counts = inspections_between(visible, critical, interval)
+    runs = np.flatnonzero(np.diff(counts, prepend=-1.0))  # where each run of nodes with one count starts
+    return float(np.add.reduceat(weights, runs) @ (1.0 - performed) ** counts[runs]), 0.0
+
+
+@lru_cache(maxsize=4)
+def _times_across_exponent(crack: WindowCrack, level: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The two times and the weights of a very fine rule, since the times need not be monotonic in m.
+
+    They serve every interval, and a search tries hundreds.
+    """
+    scores, weights = exponent_rule(crack, level + 11)
+    return *crack.mean_times(*crack.parameters(scores, 0.0)), weights

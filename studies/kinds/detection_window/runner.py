@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from rbdo.fleet.detection_window.risk import NEGLIGIBLE, damage_tolerance_rating
+from rbdo.fleet.detection_window.risk import NEGLIGIBLE, ROUNDING, damage_tolerance_rating
 from rbdo.studies.context import RunContext
 from rbdo.studies.kinds.detection_window.figures import figures
 from rbdo.studies.kinds.detection_window.findings import Findings, find
@@ -15,7 +15,7 @@ from rbdo.studies.result import Outcome
 def run(study: DetectionWindowStudy, context: RunContext) -> Outcome:
     found = find(study)
     risk, limit = found.risk, study.service.max_pf
-    meets_limit = None if limit is None else risk.converged and risk.pf <= limit
+    meets_limit = None if limit is None else risk.converged and risk.pf <= limit * (1 + ROUNDING)
     if meets_limit and study.inspection.interval > (found.safe_flights or 0) * (1 + 1e-6):
         context.warn(
             "This interval meets the limit only in a dip of the risk curve: some shorter ones do not."

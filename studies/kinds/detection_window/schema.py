@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rbdo.fleet.detection_window.crack import WindowCrack, critical_size
+from rbdo.fleet.detection_window.risk import NEGLIGIBLE
 from rbdo.studies.errors import InputError
 from rbdo.studies.schema import (
     Count,
@@ -65,7 +66,7 @@ class Inspection(Section):
 
 
 class Service(Section):
-    max_pf: OpenProbability | None = None
+    max_pf: Annotated[OpenProbability, Field(ge=NEGLIGIBLE)] | None = None
 
 
 class Analysis(Section):

@@ -87,3 +87,17 @@ def test_useless_inspections_give_certain_failure_and_every_figure(overrides):
 def test_bad_input_names_its_key(key, value, named):
     with pytest.raises(InputError, match=re.escape(named or key)):
         load_study("detection-window", {key: value})
+
+
+def test_a_limit_finer_than_the_quadrature_is_refused():
+    with pytest.raises(InputError, match=r"service\.max_pf = 1e-20 must be 1e-15 or more"):
+        load_study("detection-window", {"service.max_pf": 1e-20})
+
+
+def test_a_risk_that_equals_the_limit_meets_it():
+    # The window, from 19,661 to 25,633 flights, holds an inspection at every interval up to a quarter of
+    # its end. In floating point, 1 − 0.99 is a little over 0.01.
+    result = run({"growth.ln_q": -8.219, "inspection": {"interval": 6000, "performed": 0.99}})
+    assert result.meets_limit
+    assert not result.warnings
+    assert result.to_dict()["longest_interval"] == pytest.approx(25_633 / 4, abs=1)

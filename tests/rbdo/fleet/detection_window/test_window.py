@@ -169,3 +169,17 @@ def test_a_sample_without_failures_still_has_an_upper_bound():
     fleet = SimulatedFleet.draw(WPF, 1000)
     assert fleet.risk(1000, 1.0) == (0, 0)
     assert fleet.upper_risk(1000, 1.0) == pytest.approx(1 - 0.05 ** (1 / 1000))
+
+
+def test_the_longest_interval_does_not_trust_its_starting_bound(monkeypatch):
+    expected = longest_interval(WPF, 0.9, 0.01).flights
+    monkeypatch.setattr("rbdo.fleet.detection_window.interval._surely_safe", lambda *_: 1.5 * expected)
+    assert longest_interval(WPF, 0.9, 0.01).flights == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_longest_interval_with_only_the_exponent_random_matches_a_simulation():
+    crack = replace(WPF, ln_q=Fixed(-8.0), exponent=Normal(2, 0.2))
+    longest = longest_interval(crack, 0.9, 0.01)
+    simulated, standard_error = SimulatedFleet.draw(crack, 500_000).risk(longest.flights, 0.9)
+    assert longest.converged
+    assert simulated == pytest.approx(0.01, abs=4 * standard_error)
