@@ -15,7 +15,8 @@ from rbdo.fleet.two_stage.total_life import TwoStageLife
 from rbdo.reliability.distributions import Distribution
 
 TOLERANCE = 2e-3
-_NEGLIGIBLE = 1e-14
+# A risk under this is judged to an absolute accuracy.
+NEGLIGIBLE = 1e-14
 _LARGEST_CRACK = 100.0  # m; where neither the geometry nor the toughness sets a limit
 
 
@@ -56,7 +57,7 @@ def fracture_risk(
         # The midpoint rule's error falls fourfold with each level (Richardson).
         return np.clip(total if level == 0 else total + (total - sums[-2]) / 3, 0.0, 1.0)
 
-    estimate = refine(evaluate, range(6), TOLERANCE, _NEGLIGIBLE)
+    estimate = refine(evaluate, range(6), TOLERANCE, NEGLIGIBLE)
     by_toughness, by_size, by_strength = estimate.value
     converged = estimate.converged and inner[-1]
     return FractureRisk(by_toughness, by_size, by_strength, past_geometry, estimate.error, converged)

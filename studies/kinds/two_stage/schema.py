@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from rbdo.fleet.two_stage.fracture import NEGLIGIBLE
 from rbdo.fleet.two_stage.growth import NoisyGrowth
 from rbdo.fleet.two_stage.miner import MinerInitiation, SNCurve
 from rbdo.fleet.two_stage.notch import CyclicCurve, Notch
@@ -150,7 +151,7 @@ class Query(Section):
 
 
 class Service(Section):
-    max_pf: OpenProbability | None = None
+    max_pf: Annotated[OpenProbability, Field(ge=NEGLIGIBLE)] | None = None
 
 
 class TwoStageStudy(Study):
@@ -237,6 +238,12 @@ class TwoStageStudy(Study):
             notes += self.load.sequence.read[1]
         if self.load.max_stress is not None and self.material.toughness is None:
             notes.append("load.max_stress is not used, because there is no material.toughness.")
+        elif self.fracture_stress.mean < 0.999 * (peak := max(self.load.block.peaks)):
+            highest = self.display_unit("load.max_stress", "MPa").show(peak)
+            notes.append(
+                f"load.max_stress is on average below the highest peak of the load, {highest}, "
+                "so the risk of fracture may be too low."
+            )
         if miner := self.miner():
             outside = (miner.amplitudes < miner.curve.amplitudes[0]) | (
                 miner.amplitudes > miner.curve.amplitudes[-1]

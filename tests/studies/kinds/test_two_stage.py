@@ -68,6 +68,17 @@ def test_falling_k_and_a_short_table_draw_warnings():
     assert result.meets_limit is False
 
 
+def test_judging_fracture_below_the_peak_of_the_load_draws_a_warning():
+    (note,) = load_study("two-stage", {"load.max_stress": "100 MPa"}).notes()
+    assert "below the highest peak of the load, 150 MPa" in note
+    assert not load_study("two-stage", {"load.max_stress": "150 MPa"}).notes()
+
+
+def test_a_limit_finer_than_the_quadrature_is_refused():
+    with pytest.raises(InputError, match=r"service\.max_pf = 1e-20 must be 1e-14 or more"):
+        load_study("two-stage", {"service.max_pf": 1e-20})
+
+
 def test_the_initial_size_may_be_asked_about():
     result = run(NO_FRACTURE | {"query.size": "0.5 mm", "query.cycles": 70_000})
     assert result.to_dict()["exceedance"] == pytest.approx(result.to_dict()["initiated"])
