@@ -17,8 +17,8 @@ def run(study: RandomLoadStudy, context: RunContext) -> Outcome:
     limit = study.service.limit
     if not all(search.settled for search in found.searches):
         context.warn("The search for the best times reached its iteration limit; better ones may exist.")
-    if found.cheapest and study.cost.ratio and _count(found.cheapest) == study.optimise.counts[-1]:
-        context.warn("The cheapest count is the most that optimise.inspections allows. Widen that range.")
+    for end in _ends_reached(found):
+        context.warn(f"The cheapest count is the {end} that optimise.inspections allows. Widen that range.")
     return Outcome(
         data=_data(found),
         answer=[*_own_plan(found), *_cheapest(found), *_unequal(found)],
@@ -31,6 +31,15 @@ def run(study: RandomLoadStudy, context: RunContext) -> Outcome:
 
 def _count(risk: RiskHistory) -> int:
     return risk.inspection_times.size
+
+
+def _ends_reached(found: Findings) -> list[str]:
+    """The ends of the range of counts beyond which a cheaper plan may lie."""
+    fewest, most = found.study.optimise.inspections
+    plans = (found.cheapest, found.cheapest_unequal and found.cheapest_unequal.risk)
+    counts = {_count(plan) for plan in plans if plan}
+    ends = {"fewest": fewest > 0 and fewest in counts, "most": found.study.cost.ratio and most in counts}
+    return [end for end, reached in ends.items() if reached]
 
 
 def _inspections(risk: RiskHistory) -> str:
@@ -105,6 +114,11 @@ def _unequal(found: Findings) -> list[str]:
         if found.cheapest and (equal_cost := found.trade.cost(found.cheapest)) > cost:
             saving = f", and costs {1 - cost / equal_cost:.0%} less"
         lines.append(f"With unequal intervals, the cheapest plan has {_inspections(unequal.risk)}{saving}.")
+    elif found.best and found.trade:
+        lines.append(
+            "With unequal intervals, no plan was found that meets the limit within optimise.inspections and "
+            "optimise.shortest_interval."
+        )
     return lines
 
 

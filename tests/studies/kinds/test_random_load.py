@@ -102,3 +102,12 @@ def test_an_unconverged_risk_never_meets_the_limit(monkeypatch):
 def test_bad_input_names_its_key(key, value, named):
     with pytest.raises(InputError, match=re.escape(named or key)):
         load_study("random-load", {key: value})
+
+
+def test_a_cheapest_plan_that_the_range_hems_in_is_not_passed_off_as_the_best():
+    # Four equal inspections would meet this limit, and only three fit 3,700 hours apart.
+    optimise = {"inspections": [6, 8], "spacing": "free", "shortest_interval": 3700}
+    result = run({"optimise": optimise, "cost": {}, "service": {"life": 15000, "max_pf": 3.5e-3}})
+    assert result.to_dict()["cheapest"]["count"] == 6
+    assert [warning[:32] for warning in result.warnings] == ["The cheapest count is the fewest"]
+    assert "no plan was found" in result.outcome.answer[-1]
