@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 from openmdao.core.system import System
 
@@ -10,7 +11,13 @@ from rbdo.components.probabilistic_models import Design, FunctionModel, Model, S
 from rbdo.reliability.first_order import FormResult, solve_form
 from rbdo.reliability.inverse import InverseFormResult, solve_inverse_form
 from rbdo.reliability.joint import JointDistribution
-from rbdo.reliability.sensitivity import index_per_margin, margin_by_inputs, margin_by_mean, with_mean
+from rbdo.reliability.sensitivity import (
+    check_partials,
+    index_per_margin,
+    margin_by_inputs,
+    margin_by_mean,
+    with_mean,
+)
 
 
 class ProbabilisticConstraint(om.ExplicitComponent):
@@ -65,6 +72,7 @@ class ProbabilisticConstraint(om.ExplicitComponent):
         if self._plain or self._means:
             self.declare_partials(self._output, "*")
         self._solved_at: bytes | None = None
+        self._partials_checked = False
 
     def _check_names(self) -> None:
         for name in self.options["means"]:
@@ -128,11 +136,19 @@ class ProbabilisticConstraint(om.ExplicitComponent):
         point = self.result.points[0]
         outputs[self._output] = point.beta if self._by_index else point.margin
 
+    def _partials(self, point: Mapping[str, float], design: Design, scatter: float) -> Design:
+        partials = self._model.partials(point, design, scatter)
+        if design and not self._partials_checked:
+            check_partials(lambda moved: self._model.margin(point, moved), design, partials, scatter)
+            self._partials_checked = True
+        return partials
+
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         self._solve(inputs)
         point, design = self.result.points[0], self._design(inputs)
         scale = index_per_margin(point) if self._by_index else 1.0
-        by_input = margin_by_inputs(self._limit_state, point, lambda x: self._model.partials(x, design))
+        scatter = float(np.linalg.norm(point.gradient))
+        by_input = margin_by_inputs(self._limit_state, point, lambda x: self._partials(x, design, scatter))
         for name, own in self._plain.items():
             partials[self._output, own] = scale * by_input[name]
         for name, own in self._means.items():

@@ -24,8 +24,10 @@ class Model(Protocol):
 
     def limit_state(self, joint: JointDistribution, design: Design, step: float) -> LimitState: ...
 
-    def partials(self, point: Mapping[str, float], design: Design) -> Design:
-        """Of the margin, by each input in `design`."""
+    def margin(self, point: Mapping[str, float], design: Design) -> float: ...
+
+    def partials(self, point: Mapping[str, float], design: Design, scale: float) -> Design:
+        """Of the margin, whose scatter is `scale`, by each input in `design`."""
 
 
 class FunctionModel:
@@ -44,23 +46,25 @@ class FunctionModel:
         gradient = None if self.gradient is None else _at_design(self.gradient, design)
         return LimitState(_at_design(self.function, design), joint, gradient, step=step)
 
-    def partials(self, point: Mapping[str, float], design: Design) -> Design:
-        arrays = {name: np.array([value]) for name, value in point.items()}
+    def margin(self, point: Mapping[str, float], design: Design) -> float:
+        return float(np.ravel(_at_point(self.function, point, design))[0])
 
-        def call(function: Function, inputs: Design) -> Any:
-            try:
-                return _at_design(function, inputs)(**point)
-            except (TypeError, IndexError, AttributeError):  # it takes only arrays
-                return _at_design(function, inputs)(**arrays)
-
-        stated = None if self.gradient is None else call(self.gradient, design)
+    def partials(self, point: Mapping[str, float], design: Design, scale: float) -> Design:
+        stated = None if self.gradient is None else _at_point(self.gradient, point, design)
         given = {
             name: np.ravel(stated[name]) for name in design if isinstance(stated, Mapping) and name in stated
         }
+        others = {name: value for name, value in design.items() if name not in given}
         return given | differenced_partials(
-            lambda moved: float(np.ravel(call(self.function, {**design, **moved}))[0]),
-            {name: value for name, value in design.items() if name not in given},
+            lambda moved: self.margin(point, {**design, **moved}), others, scale
         )
+
+
+def _at_point(function: Function, point: Mapping[str, float], design: Design) -> Any:
+    try:
+        return _at_design(function, design)(**point)
+    except (TypeError, IndexError, AttributeError):  # it takes only arrays
+        return _at_design(function, design)(**{name: np.array([value]) for name, value in point.items()})
 
 
 def _at_design(function: Function, design: Design) -> Function:
@@ -79,8 +83,12 @@ class SystemModel:
             self.problem.model.add_subsystem("model", system, promotes=["*"])
             self.problem.setup()
         self.problem.final_setup()
-        self.output = output
+        self.output, self._names = output, [*variables, *inputs]
+        model = self.problem.model
+        declared = [*model.get_design_vars().values(), *model.get_responses().values()]
+        self._driver_converts = any(meta["units"] or meta["indices"] is not None for meta in declared)
         self._last_run: dict[str, Any] = {}
+        self._last_state = np.empty(0)
         self._check_names(variables, inputs)
 
     def _check_names(self, variables: Sequence[str], inputs: Sequence[str]) -> None:
@@ -118,9 +126,17 @@ class SystemModel:
             ]["units"]
         return units
 
-    def _run(self, values: Mapping[str, Any]) -> float:
+    def _state(self) -> FloatArray:
+        return np.asarray(self.problem.model.get_nonlinear_vectors()[1].asarray())
+
+    def _is_at(self, values: Mapping[str, Any]) -> bool:
+        """Whether the last run was at `values`, and no other user of the Problem has moved it since."""
         last = self._last_run
-        if last.keys() != values.keys() or not all(np.array_equal(values[name], last[name]) for name in last):
+        same = last.keys() == values.keys() and all(np.array_equal(values[name], last[name]) for name in last)
+        return same and np.array_equal(self._state(), self._last_state)
+
+    def _run(self, values: Mapping[str, Any]) -> float:
+        if not self._is_at(values):
             self._last_run = {}
             for name, value in values.items():
                 self.problem.set_val(name, value)
@@ -128,12 +144,19 @@ class SystemModel:
                 self.problem.run_model()
             except om.AnalysisError as error:  # the search backs off from an arithmetic error
                 raise ArithmeticError(str(error)) from error
-            self._last_run = dict(values)
+            self._last_run, self._last_state = dict(values), self._state().copy()
         return float(self.problem.get_val(self.output).item())
 
-    def _totals(self, values: Mapping[str, Any], names: Sequence[str]) -> Design:
+    def _totals(self, values: Mapping[str, Any]) -> Design:
+        """Always by every name: a Group with approx_totals differences only those first asked for."""
         self._run(values)
-        totals = self.problem.compute_totals([self.output], list(names), return_format="dict")
+        problem, names = self.problem, self._names
+        if self._driver_converts:  # compute_totals would apply the driver's own indices and units
+            callback = problem.get_callback("dfdx", names, [self.output])
+            start, places = callback.create_input_vector(return_index_map=True)
+            row = callback(start)[0]
+            return {name: row[places[name]] for name in names}
+        totals = problem.compute_totals([self.output], names, return_format="dict")
         return {
             name: np.ravel(total) for name, total in zip(names, totals[self.output].values(), strict=True)
         }
@@ -142,10 +165,14 @@ class SystemModel:
         return LimitState(
             lambda **x: self._run({**design, **x}),
             joint,
-            lambda **x: self._totals({**design, **x}, joint.names),
+            lambda **x: self._totals({**design, **x}),
             vectorised=False,
             step=step,
         )
 
-    def partials(self, point: Mapping[str, float], design: Design) -> Design:
-        return self._totals({**design, **point}, list(design)) if design else {}
+    def margin(self, point: Mapping[str, float], design: Design) -> float:
+        return self._run({**design, **point})
+
+    def partials(self, point: Mapping[str, float], design: Design, scale: float) -> Design:
+        totals = self._totals({**design, **point}) if design else {}
+        return {name: totals[name] for name in design}

@@ -16,6 +16,8 @@ from rbdo.reliability.limit_state import LimitState
 from rbdo.reliability.marginal import Distribution
 
 Hold = Literal["std", "cov"]
+ByInputs = Callable[[Mapping[str, FloatArray]], float]
+Partials = dict[str, FloatArray]
 
 
 def with_mean(law: Distribution, mean: float, hold: Hold) -> Distribution:
@@ -48,7 +50,7 @@ def margin_by_inputs(
     limit_state: LimitState,
     point: DesignPoint,
     partials: Callable[[Mapping[str, float]], Mapping[str, FloatArray]],
-) -> dict[str, FloatArray]:
+) -> Partials:
     """The model's `partials` at the point; at a corner, those of its faces, mixed as their gradients are."""
     if not point.at_corner:
         return dict(partials(point.values))
@@ -64,23 +66,47 @@ def margin_by_inputs(
     }
 
 
-def differenced_partials(
-    function: Callable[[Mapping[str, FloatArray]], float], inputs: Mapping[str, FloatArray]
-) -> dict[str, FloatArray]:
-    """Central differences of `function` by each element of `inputs`, with steps in proportion to it."""
+def differenced_partials(margin: ByInputs, inputs: Mapping[str, FloatArray], scale: float) -> Partials:
+    """Central differences by each element of `inputs`. `scale` is the margin's scatter.
+
+    A step is in proportion to its element, but grows where rounding swamps it: the element may be merely
+    close to zero.
+    """
     partials = {}
     for name, value in inputs.items():
         partials[name] = np.empty(value.size)
+        largest = 1e-6 * max(1.0, np.abs(value).max())
         for i, element in enumerate(value.ravel()):
-            shift = np.zeros(value.size)
-            for step in (1e-6 * abs(element), 1e-6 * np.abs(value).max(), 1e-6):
-                if step == 0:
-                    continue
-                shift[i] = step
-                ahead, behind = (
-                    function({**inputs, name: value + s.reshape(value.shape)}) for s in (shift, -shift)
-                )
-                if ahead != behind:  # else the element may be merely close to zero, and the step lost
+            shift = np.zeros(value.shape)
+            shift.flat[i] = step = 1e-6 * abs(element) if abs(element) > 1e-30 else largest
+            while True:
+                change = margin({**inputs, name: value + shift}) - margin({**inputs, name: value - shift})
+                if step >= largest or not abs(change) < 1e-10 * scale:
                     break
-            partials[name][i] = (ahead - behind) / (2 * shift[i])
+                shift.flat[i] = step = min(100 * step, largest)
+            partials[name][i] = change / (2 * step)
     return partials
+
+
+def check_partials(
+    margin: ByInputs, inputs: Mapping[str, FloatArray], partials: Mapping[str, FloatArray], scale: float
+) -> None:
+    """Refuse `partials` that differences contradict: a driver would stop at a false optimum."""
+    here = margin(inputs)
+    for name, value in inputs.items():
+        shift = 1e-3 * value * np.cos(0.5 + 1.7 * np.arange(value.size)).reshape(value.shape)
+        if not shift.any():
+            shift = np.full(value.shape, 1e-6)
+        try:
+            ahead, behind = (margin({**inputs, name: value + s}) for s in (shift, -shift))
+        except (ArithmeticError, ValueError):  # the design is at the edge of the model's domain
+            continue
+        terms = partials[name] * shift.ravel()
+        low, high = np.sort([here - behind, ahead - here])
+        slack = 0.02 * np.abs(terms).sum() + 1e-5 * scale
+        if np.isfinite(high - low) and not low - slack <= terms.sum() <= high + slack:
+            raise ValueError(
+                f"The derivative by {name!r} disagrees with differences of the model: for a small step it "
+                f"gives a change of {terms.sum():.6g}, and they give {(low + high) / 2:.6g}. Correct it (in "
+                "OpenMDAO, see declare_partials and check_partials)."
+            )

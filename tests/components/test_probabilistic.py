@@ -224,3 +224,72 @@ def test_a_design_that_cannot_fail_has_a_performance_but_no_index():
 def test_a_wrong_name_is_explained(options, words):
     with pytest.raises(ValueError, match=words):
         alone(model=om.ExecComp(COLUMN), **COLUMN_LOADS, **options)
+
+
+BAR = {"variables": {"R": Normal(300, 30), "F": Normal(1000, 100)}, "inputs": {"A": 5.0}}
+BAR_SLOPE = (40 * 1300 + 100 * 80) / 1300**1.5  # of β = (300 − 1000 / A) / √(30² + (100 / A)²), at A = 5
+
+
+def bar():
+    group = om.Group()
+    units = {"R": {"units": "MPa"}, "F": {"units": "N"}, "A": {"units": "mm**2"}, "g": {"units": "MPa"}}
+    group.add_subsystem("bar", om.ExecComp("g = R - F / A", **units), promotes=["*"])
+    return group
+
+
+def slope(problem, by, of="beta"):
+    return problem.compute_totals([of], [by])[of, by].ravel()
+
+
+def test_the_models_own_design_variables_and_constraints_do_not_scale_its_derivatives():
+    group = bar()
+    group.add_design_var("A", ref=10, units="cm**2")
+    group.add_constraint("g", lower=0, units="Pa")
+    assert slope(alone(model=group, **BAR), "A") == pytest.approx([BAR_SLOPE])
+
+
+def test_nor_do_their_indices_pick_among_them():
+    group = om.Group()
+    group.add_subsystem("bar", om.ExecComp("g = R - F / (A[0] + 2 * A[1])", A=np.ones(2)), promotes=["*"])
+    group.add_design_var("A", indices=[1])
+    problem = alone(model=group, variables=BAR["variables"], inputs={"A": np.array([1.0, 2.0])})
+    assert slope(problem, "A") == pytest.approx([BAR_SLOPE, 2 * BAR_SLOPE])
+
+
+@pytest.mark.parametrize("declared", [False, True], ids=["plain", "with a design variable"])
+@pytest.mark.parametrize("whole", [False, True], ids=["group", "problem"])
+def test_a_differenced_model_gives_its_design_derivatives(whole, declared):
+    group = bar()
+    group.approx_totals()
+    if declared:
+        group.add_design_var("A")
+    model = om.Problem(group, reports=False).setup() if whole else group
+    assert slope(alone(model=model, **BAR), "A") == pytest.approx([BAR_SLOPE], rel=1e-4)
+
+
+def test_a_wrong_design_derivative_is_refused():
+    problem = alone(
+        model=lambda R, F, A: R - F / A, gradient=lambda R, F, A: {"R": 1, "F": -1 / A, "A": 0}, **BAR
+    )
+    with pytest.raises(ValueError, match="derivative by 'A' disagrees"):
+        slope(problem, "A")
+
+
+@pytest.mark.parametrize("offset", [0.0, 1e-17, 3e-10, 1e-7])
+def test_an_input_close_to_zero_keeps_its_derivative(offset):
+    problem = alone(model=lambda R, F, d: R - F / (5 + d), variables=BAR["variables"], inputs={"d": offset})
+    assert slope(problem, "d") == pytest.approx([BAR_SLOPE], rel=1e-4)
+
+
+def test_two_constraints_may_share_one_problem():
+    shared = om.Problem(reports=False)
+    shared.model.add_subsystem("g", om.ExecComp("g = R - F / A"), promotes=["*"])
+    shared.model.add_subsystem("h", om.ExecComp("h = R + F / A"), promotes=["*"])
+    shared.setup()
+    problem = om.Problem(reports=False)
+    for name in "gh":
+        options = {"model": shared, "output": name, "target_beta": 3, "explore": False, **BAR}
+        problem.model.add_subsystem(name, ProbabilisticConstraint(**options), promotes_inputs=["A"])
+    problem.setup()
+    problem.run_model()
+    assert slope(problem, "A", "g.performance") == pytest.approx([40 + 3 * 80 / 1300**0.5], rel=1e-4)
