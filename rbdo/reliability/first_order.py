@@ -171,8 +171,9 @@ class Hunt:
             return None
         used = np.count_nonzero(directions, axis=0) > 2  # has a share of the diagonals
         rings = [ring(point.normal, used) for point in self.points[:1] if used.any()]
-        inner = (nearest - max(1e-4, self.tolerance)) * np.vstack([directions, 0.5 * directions, *rings])
         known = unit(np.array([point.normal for point in self.points]))
+        directions = np.vstack([directions, -known])  # a two-sided limit, which no diagonal of many finds
+        inner = (nearest - max(1e-4, self.tolerance)) * np.vstack([directions, 0.5 * directions, *rings])
         outer = (nearest + _RIVALS_WITHIN) * directions[(directions @ known.T).max(axis=1) < APART]
         outer = outer[(outer @ known.T < [abs(point.beta) for point in self.points]).all(axis=1)]
         points = np.vstack([inner, outer])

@@ -11,7 +11,7 @@ from rbdo.reliability.first_order import Starts, normal_starts
 from rbdo.reliability.joint import JointDistribution, Variables
 from rbdo.reliability.limit_state import LimitState
 from rbdo.reliability.nataf import Correlation
-from rbdo.reliability.scouting import ring, scout, spread_out
+from rbdo.reliability.scouting import ring, scout, spread_out, unit
 from rbdo.reliability.search import search_sphere
 from rbdo.reliability.user_function import Function
 
@@ -82,7 +82,7 @@ def solve_inverse_form(
         lowest_seen = _lowest(lowest_seen, side * searches.value)
         if not (rows and used.any()):
             break
-        around = ring(points[0].normal, used)
+        around = np.vstack([ring(points[0].normal, used), -unit(points[0].normal[None])])
         values = side * limit_state(radius * around)
         lowest_seen = _lowest(lowest_seen, values)
         pending = around[spread_out(around, values, _floor(points[0], side, tolerance))]

@@ -28,6 +28,7 @@ def _diagonals(size: int) -> FloatArray:
         half = np.array([p for p in np.ndindex(3, 3, 3) if p > (1, 1, 1) and p.count(1) < 2]) - 1.0
     else:
         half = np.random.default_rng(0).standard_normal((min(6 * size, 60), size))
+        half[0] = 1.0  # all high or all low together, as a sum of loads or of strengths fails
     return unit(np.vstack([half, -half]))
 
 

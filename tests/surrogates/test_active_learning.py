@@ -1,3 +1,5 @@
+"""The RP limit states are those of the otbenchmark collection; their probabilities are by quadrature."""
+
 import math
 
 import pytest

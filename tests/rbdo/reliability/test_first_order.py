@@ -203,3 +203,20 @@ def test_sorm_refuses_a_corner_or_a_sphere(function):
     assert result.form.converged
     assert not result.converged
     assert math.isnan(result.pf)
+
+
+def test_the_far_side_of_a_two_sided_limit_is_found_among_many_variables():
+    variables = {f"x{i}": Normal(0, 1) for i in range(64)}
+
+    def tolerance_stack(**x):
+        gap = sum((-1) ** i * value for i, value in enumerate(x.values())) / 8
+        return np.minimum(5 - gap, 8 * (4.5 + gap))
+
+    assert [point.beta for point in form(tolerance_stack, variables).points] == pytest.approx([4.5, 5])
+    assert inverse_form(tolerance_stack, variables, 4.8).performance == pytest.approx(-2.4)
+
+
+def test_a_steep_mode_of_a_sum_is_found_behind_a_shallow_one():
+    variables = {f"x{i}": Normal(0, 1) for i in range(50)}
+    result = form(lambda x0, **x: np.minimum(5.5 - x0, 20 * (5 - sum(x.values()) / 7)), variables)
+    assert result.beta == pytest.approx(5)

@@ -30,7 +30,7 @@ def across(chance, low=-9, high=9):
 
 
 def misleading(x1, x2):
-    """RP110: falling values lead to the region at x2 = 5, and the one that matters is at x1 = 4."""
+    """RP110 of otbenchmark: falling values lead to x2 = 5, and the region that matters is at x1 = 4."""
     return np.minimum(
         np.where(x1 <= 3.5, 0.85 - 0.1 * x1, 4 - x1), np.where(x2 <= 2, 2.3 - x2, 0.5 - 0.1 * x2)
     )
