@@ -24,8 +24,11 @@ from rbdo.studies.schema.units import Dimension, Unit, read_unit
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_CENSORED = ("1", "yes", "y", "true", "censored", "runout", "run-out", "run out", "suspended", "survived")
-_EXACT = ("0", "no", "n", "false", "uncensored", "failed", "failure", "broken")
+_YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
+_CENSORED = ("censored", "runout", "run-out", "run out", "suspended", "survived")
+_EXACT = ("uncensored", "failed", "failure", "broken")
+_ASKS_IF_FAILED = re.compile(r"(fail(ed|ure)?|broken?|fractured|event|observed|uncensored)\??", re.IGNORECASE)
+_ASKS_EITHER = re.compile(r"status|state|result|outcome|delta", re.IGNORECASE)
 _LIVES = ("cycles", "flights", "hours", "h")  # which a study takes as plain numbers
 _HIGHEST_CABIN_PRESSURE = 1e6  # Pa; a larger stress is taken to act on the part itself
 
@@ -68,7 +71,7 @@ def _values(
     values = readings.table.numbers(column)
     censored = values >= (np.inf if request.censored_from is None else request.censored_from)
     if request.censored is not None:
-        censored |= readings.table.flags(request.censored, _CENSORED, _EXACT) == 1
+        censored |= _marked_censored(readings, request.censored)
     kept = readings.keep({f"{readings.heading(column)} is blank": np.isnan(values)})
     values, censored = values[kept], censored[kept]
     if not censored.any() and len(values) and (ties := np.sum(values == values.max())) >= 3:
@@ -77,6 +80,20 @@ def _values(
             f"--censored-from {values.max():.15g}."
         )
     return values, censored
+
+
+def _marked_censored(readings: Readings, column: str) -> BoolArray:
+    """A yes means censored, unless the heading asks the opposite question."""
+    heading = readings.heading(column)
+    yes, no = _YES, _NO
+    if _ASKS_IF_FAILED.fullmatch(heading):
+        yes, no = no, yes
+        readings.warn(f"In column {heading!r}, 1 or yes is taken as a failure, and 0 or no as censored.")
+    elif _ASKS_EITHER.fullmatch(heading) and "1" in readings.table.texts(column):
+        readings.warn(
+            f"In column {heading!r}, 1 is taken as censored. If it marks a failure, head it 'failed'."
+        )
+    return np.asarray(readings.table.flags(column, yes + _CENSORED, no + _EXACT) == 1)
 
 
 def _unit(readings: Readings, column: str | int, given: str | None) -> Unit | None:

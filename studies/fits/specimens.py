@@ -1,6 +1,5 @@
 """From a table, long or wide, to one growth record for each specimen."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,7 +14,6 @@ from rbdo.studies.schema.units import Unit
 from rbdo.studies.tables.cells import is_blank, is_number
 from rbdo.studies.tables.headings import fold
 
-_MULTIPLE = re.compile(r"\b[km]-?cyc|\bkc\b|kilo|thousand|million|10\^\d|10[³⁶]|[x×(\[] ?(1e\d|1000)", re.I)
 _LAYOUTS = (
     "For one row per reading, give --size, --cycles and --specimen. For one column per specimen, give only "
     "the column that they share, as --size or as --cycles."
@@ -58,6 +56,7 @@ def read_specimens(readings: Readings, request: GrowthRequest) -> Specimens:
         used[series.places[kept]] = True
     if not records:
         raise readings.error(f"no specimen has {FEWEST_READINGS} readings of a growing crack. {_LAYOUTS}")
+    _warn_of_fractions(readings, records)
     return Specimens(names, records, unit, int(used.sum()))
 
 
@@ -65,7 +64,6 @@ def _by_rows(readings: Readings, size: str, cycles: str, request: GrowthRequest)
     table = readings.table
     if table.position(size) == table.position(cycles):
         raise readings.error("--size and --cycles name the same column.")
-    _warn_of_multiples(readings, [cycles])
     sizes, counts = table.numbers(size), table.numbers(cycles)
     labels = ["the specimen"] * len(table) if request.specimen is None else table.texts(request.specimen)
     if request.specimen is not None:
@@ -103,7 +101,6 @@ def _by_columns(readings: Readings, shared: str, request: GrowthRequest) -> tupl
     columns = [n for n in range(len(table.names)) if n not in passed and _is_specimen(readings, n)]
     if not columns:
         raise readings.error(f"no column beside {readings.heading(shared)!r} holds readings. {_LAYOUTS}")
-    _warn_of_multiples(readings, [shared] if request.size is None else columns)
     if request.size is not None:
         unit = readings.length_unit(shared, request.unit)
         return [_Series(table.names[n], places, common, table.numbers(n)) for n in columns], unit
@@ -113,15 +110,14 @@ def _by_columns(readings: Readings, shared: str, request: GrowthRequest) -> tupl
     return [_Series(table.names[n], places, table.numbers(n), common) for n in columns], unit
 
 
-def _warn_of_multiples(readings: Readings, columns: Sequence[str | int]) -> None:
-    for column in columns:
-        heading = readings.table.headings[readings.table.position(column)]
-        if _MULTIPLE.search(f"{heading.text} {heading.unit}"):
-            readings.warn(
-                f"Column {heading.text!r} seems to count thousands or millions, but is taken as single "
-                "cycles. If so, multiply it out."
-            )
-            return
+def _warn_of_fractions(readings: Readings, records: Sequence[GrowthRecord]) -> None:
+    """Cycles such as 12.500 are thousands, whether the file's point is a decimal mark or parts them off."""
+    cycles = np.concatenate([record.cycles for record in records])
+    if cycles.max() < 1000 and np.any(cycles % 1):
+        readings.warn(
+            f"The cycles have fractions and end at {cycles.max():g}, but are taken as single cycles. If they "
+            "count thousands, multiply them out. If a point parts off thousands, give --decimal comma."
+        )
 
 
 def _is_specimen(readings: Readings, column: int) -> bool:

@@ -1,28 +1,37 @@
 """A load sequence that a study reads from a file."""
 
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PlainValidator, model_validator
 
 from rbdo.arrays import FloatArray
 from rbdo.studies.errors import InputError
 from rbdo.studies.schema.files import FilePath
-from rbdo.studies.schema.quantities import PositiveCount
+from rbdo.studies.schema.quantities import Count
 from rbdo.studies.schema.section import Section
+
+if TYPE_CHECKING:
+    from rbdo.studies.tables import DataTable
+
+
+def _column(value: Any) -> str | int | None:
+    if value is None or isinstance(value, str) or (type(value) is int and value >= 1):
+        return value
+    raise InputError("is not a column. Write its name, or its number from 1.")
 
 
 class TurningPoints(Section):
     """One repeat of the load, as a column of a file."""
 
     file: FilePath
-    column: str | None = None
+    column: Annotated[str | int | None, PlainValidator(_column)] = None
     sheet: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    header_row: PositiveCount | None = None
+    header_row: Count | None = None
 
     @cached_property
     def read(self) -> tuple[FloatArray, list[str]]:
@@ -31,10 +40,32 @@ class TurningPoints(Section):
 
         options = self.model_dump(include={"sheet", "delimiter", "decimal", "encoding", "header_row"})
         table = read_table(self.file.content, name=self.file.name, **options)
-        if self.column is None and len(table.names) > 1:
+        columns = self._columns(table)
+        values = np.concatenate([table.numbers(column) for column in columns])
+        notes, unit, blank = list(table.notes), table.unit(columns[0]), np.isnan(values)
+        if unit == "%":
+            values = values / 100
+            notes.append("the column is headed (%), so 100 is taken as a value of 1.")
+        elif unit:
+            notes.append(f"the column is headed {unit!r}, but its values multiply the load in the study.")
+        if blank.any():
+            notes.append(f"missing values were passed over: {np.count_nonzero(blank):,} of {len(blank):,}.")
+        values = values[~blank]
+        if self.header_row is None and _starts_with_count(values):
+            raise InputError(
+                f"is needed: the first value, {values[0]:g}, is also the number of values after it. Write "
+                f"{table.rows[0]} if it only counts them, or 0 if it is a load.",
+                key="header_row",
+            )
+        return values, [f"{self.file.name}: {note}" for note in notes]
+
+    def _columns(self, table: "DataTable") -> list[str | int]:
+        """The one column, or every column of a file that is a single row of values."""
+        if self.column is not None:
+            return [self.column] if isinstance(self.column, str) else [self.column - 1]
+        if len(table.names) > 1 and len(table) > 1:
             raise InputError(f"is missing. Name one of {', '.join(table.names[:20])}.", key="column")
-        values = table.numbers(0 if self.column is None else self.column)
-        return values[~np.isnan(values)], list(table.notes)
+        return list(range(len(table.names)))
 
     def cycles(self, scale: float = 1.0) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Rainflow peaks, troughs and counts, where a value of 1 stands for `scale`."""
@@ -48,3 +79,7 @@ class TurningPoints(Section):
         if values.size == 0 or values.min() == values.max():
             raise InputError("holds no cycles: the load never changes.", key="file")
         return self
+
+
+def _starts_with_count(values: FloatArray) -> bool:
+    return len(values) > 4 and values[0] == len(values) - 1 > 2 * np.abs(values[1:]).max()

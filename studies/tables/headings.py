@@ -14,7 +14,13 @@ _PLAIN_UNITS = frozenset(
 _DOUBTFUL_UNITS = frozenset({"m", "psi"})
 _OTHER_UNITS = frozenset(
     {"-", "–", "cycles", "flights", "hours", "h", "s", "n", "kg", "lb", "v", "mv", "db"}
-    | {"cycle", "kcycles", "flight", "sqrt"}
+    | {"cycle", "kcycles", "flight", "sqrt", "x1000", "x 1000", "thou"}
+    | {f"{prefix}{word}" for prefix in ("", "centi", "milli", "micro") for word in ("metres", "meters")}
+)
+_MULTIPLE = re.compile(
+    r"\b[km]-?cyc|\bkc\b|kilo-?(cyc|fl|h)|thousand|million|10\^|10[³⁶⁻]"
+    r"|[x×(\[] ?(1e-?\d|1000|0[.,]0*1 ?(in|mm))",
+    re.IGNORECASE,
 )
 
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{（［](.*)[)\]}）］]", re.DOTALL)
@@ -48,6 +54,11 @@ class Heading:
     text: str
     name: str
     unit: str | None = None
+
+    @property
+    def has_multiplier(self) -> bool:
+        """Whether it says that the values are scaled, as "kcycles" and "(10^-3 in)" do."""
+        return bool(_MULTIPLE.search(f"{self.text} ({self.unit})"))
 
 
 def split_heading(text: str, unit_below: str = "") -> Heading:

@@ -15,6 +15,8 @@ _SUMMARY = re.compile(
 )
 _ALSO_HEADINGS = ("hit", "found", "detected", "censored", "failed")
 _COMMENT = re.compile(r"#+\s|#$|//")
+# These stand where a number should, and are never a heading.
+_IN_PLACE_OF_NUMBER = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|#{3,}|O[.,]\d+", re.I)
 _STARTS_AS_NUMBER = re.compile(r"[-+<>~≈ ]*[.,]?\d")
 
 
@@ -100,6 +102,8 @@ def _is_data(row: Row, numeric: set[int]) -> bool:
 
 
 def _is_mistyped_number(cell: str) -> bool:
+    if _IN_PLACE_OF_NUMBER.fullmatch(cell):
+        return True
     crack_length = cell in ("2a", "2c")
     return bool(_STARTS_AS_NUMBER.match(cell)) and sum(map(str.isalpha, cell)) <= 1 and not crack_length
 

@@ -15,6 +15,10 @@ from rbdo.studies.tables.headings import Heading, fold, matching_columns, unit_a
 
 TextArray = np.ndarray[Any, np.dtypes.StringDType]
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
+_UNSCALED = (
+    "seems to count thousands or another multiple, but its values are taken as written. "
+    "If so, multiply them out."
+)
 _DECIMAL_OPTION = '--decimal comma or --decimal point (in a study, decimal = "comma" or "point")'
 
 
@@ -77,6 +81,7 @@ class DataTable:
     def numbers(self, column: str | int) -> FloatArray:
         """The column's values, with NaN for a blank or "NA". Any other cell that is no number is an error."""
         index = self.position(column)
+        self._note_multiplier(self.headings[index])
         cells = self.cells[:, index]
         values = np.full(len(cells), np.nan)
         typed = cells != ""
@@ -108,6 +113,10 @@ class DataTable:
         index = self.position(column)
         where = f"row {self.rows[place]}, column {quoted(self.headings[index].text)}"
         return InputError(f"{where}: {quoted(str(self.cells[place, index]))} {complaint}", file=self.name)
+
+    def _note_multiplier(self, heading: Heading) -> None:
+        if heading.has_multiplier and not any(note.endswith(_UNSCALED) for note in self.notes):
+            self.notes.append(f"column {quoted(heading.text)} {_UNSCALED}")
 
     def _parse(self, cells: TextArray, places: IntArray, index: int) -> FloatArray:
         mark = self.decimal or self._column_mark(cells, places, index)

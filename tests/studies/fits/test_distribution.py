@@ -76,3 +76,12 @@ def test_bad_input_is_explained(run_fit, text, options, cause):
     done = run_fit("distribution", text, *options)
     assert done.status == 2
     assert cause in done.err
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks"), [("Failed?", "1 1 1 1 0"), ("event", "y y y y n"), ("run-out", "0 0 0 0 1")]
+)
+def test_a_column_that_marks_failures_is_not_read_as_marking_run_outs(fitted, heading, marks):
+    rows = [f"{life},{mark}" for life, mark in zip([61, 70, 78, 84, 120], marks.split(), strict=True)]
+    text = "\n".join([f"life,{heading}", *rows])
+    assert fitted("distribution", text, "--column", "life", "--censored", heading)["censored"] == 1

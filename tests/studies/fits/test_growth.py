@@ -174,3 +174,11 @@ def test_virklers_odd_specimens_predict_the_even_ones(fitted, study_with, sample
         assert predicted["std"] == pytest.approx(even.std(ddof=1), rel=0.3)
     # Liao et al. quote 0.12 mm for these tests.
     assert result["noise"]["correlation_length"] == pytest.approx(0.12, rel=0.25)
+
+
+def test_cycles_with_a_point_for_thousands_are_doubted(fitted):
+    text = "a\tn\n5\t0\n6\t21.400\n8\t50.300\n11\t77.600\n"
+    assert "--decimal comma" in " ".join(fitted("growth", text, *WIDE)["warnings"])
+    settled = fitted("growth", text, *WIDE, "--decimal", "comma")
+    assert "--decimal" not in " ".join(settled["warnings"])
+    assert settled["specimens"][0]["life"] == 77_600

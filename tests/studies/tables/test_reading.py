@@ -310,3 +310,21 @@ def test_any_text_gives_a_table_or_a_clear_error(text):
     except InputError:
         return
     assert shapes == {(len(table),)}
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#VALUE!", "####", "O.5"])
+def test_a_spoilt_first_value_is_not_taken_for_the_heading(cell):
+    with pytest.raises(InputError, match="row 2, column 'life'"):
+        read(f"life\n{cell}\n1000\n2000\n3000\n").numbers(0)
+
+
+@pytest.mark.parametrize("heading", ["life (kcycles)", "depth (10^-3 in)", "depth [0.001 in]", "N\nx1000"])
+def test_a_multiplier_in_the_heading_is_never_silent(heading):
+    table = read(f"{heading}\n10\n20\n")
+    assert table.numbers(0).tolist() == [10, 20]
+    assert "taken as written" in table.notes[0]
+
+
+def test_units_may_be_spelt_out_below_the_header():
+    table = read("a,N\nmillimetres,cycles\n5,0\n6,10\n")
+    assert (table.names, table.unit("a")) == (("a", "N"), "millimetres")
