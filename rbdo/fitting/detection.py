@@ -6,6 +6,7 @@ Both give POD(a) = F((ln a − location) / scale), with F the logistic or the no
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -53,9 +54,12 @@ class DetectionFit(ABC):
 
     def wald_bound(self, probability: float, confidence: float = 0.95) -> float:
         """A one-sided upper bound on `size_at`, from the covariance."""
+        return self.size_at(probability) * _exp(float(ndtri(confidence)) * self._error(probability))
+
+    def _error(self, probability: float) -> float:
+        """The standard error of ln `size_at`."""
         weights = np.array([1.0, _LAWS[self.model].quantile(probability)])
-        error = math.sqrt(weights @ self.covariance @ weights)
-        return self.size_at(probability) * _exp(float(ndtri(confidence)) * error)
+        return math.sqrt(weights @ self.covariance @ weights)
 
     @abstractmethod
     def upper_bound(self, probability: float, confidence: float = 0.95) -> float:
@@ -75,20 +79,23 @@ class HitMissFit(DetectionFit):
         law = _LAWS[self.model]
         quantile, drop = law.quantile(probability), 0.5 * float(ndtri(confidence)) ** 2
 
+        low = self.location + self.scale * quantile
+        step = min(2 * self._error(probability), self.scale / 4, 0.25)  # just past a large trial's bound
+
+        @cache
         def excess(ln_size: float) -> float:
             design = (self.ln_sizes - ln_size)[:, None]
-            best = maximise(law, design, self.sides, np.zeros(1), quantile)
+            near = ln_size - self.location < self.scale * (quantile + 0.25)  # the fitted slope nearly holds
+            best = maximise(law, design, self.sides, np.array([near / self.scale]), quantile)
             if best.parameters[0] < 0:  # a falling curve is not allowed, so the best is a flat one
                 return _flat_likelihood(self.sides, probability) - self.log_likelihood + drop
             return best.log_likelihood - self.log_likelihood + drop
 
-        low = self.location + self.scale * quantile
-        step = min(self.scale, 1.0) / 4
         while excess(low + step) > 0:
             low, step = low + step, 2 * step
             if low > self.location + _FARTHEST:
                 return math.inf
-        return _exp(brentq(excess, low, low + step, xtol=1e-10))
+        return _exp(brentq(excess, low, low + step, xtol=1e-8))
 
 
 @dataclass(frozen=True, eq=False)
