@@ -67,6 +67,7 @@ class FormUpdate:
 
         def next_interval(times: FloatArray) -> Callable[[float], float]:
             if len(times):
+                del cracks[len(times) :]
                 ended = Interval(sized, cracks[-1], np.diff(times, prepend=0.0)[-1])
                 cracks.append(refitted_crack(*self.update(ended).values[:2]))
             return lambda length: float(self.index(Interval(sized, cracks[-1], length)).values[0])

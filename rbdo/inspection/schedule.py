@@ -12,7 +12,8 @@ from scipy.special import ndtri
 from rbdo.arrays import FloatArray, Floats
 from rbdo.inspection.plan import MOST_INSPECTIONS, Service
 
-# Given the inspections so far: the next interval's reliability index against its length.
+# Given the inspections so far: the next interval's reliability index against its length. From one call to
+# the next, one inspection is added or the last one is moved.
 NextInterval = Callable[[FloatArray], Callable[[float], float]]
 
 
@@ -27,6 +28,13 @@ def index_of(pf: Floats, smallest: float = 1e-300) -> FloatArray:
 
 
 def latest_schedule(next_interval: NextInterval, service: Service, most: int = MOST_INSPECTIONS) -> Schedule:
+    """An inspection comes earlier than its own risk needs where the next interval would else be too short."""
+    if (MOST_INSPECTIONS + 1) * service.longest < service.life:
+        return Schedule(
+            np.empty(0),
+            f"Intervals of at most {service.longest:,.0f} flights need more than the {MOST_INSPECTIONS} "
+            "inspections that are allowed. Lengthen the longest interval.",
+        )
     required = float(index_of(service.max_pf))
     times: list[float] = []
     length = service.life / 4
@@ -39,13 +47,12 @@ def latest_schedule(next_interval: NextInterval, service: Service, most: int = M
         if length >= remaining:
             return Schedule(np.array(times))
         least = service.shortest_intervals(len(times) + 1)[-2]
+        cramped = bool(times) and length < service.shortest and least <= service.longest
+        if cramped and (moved := _brought_forward(next_interval, required, times, service)):
+            times[-1] = moved
+            continue
         if length < least:
-            return Schedule(
-                np.array(times),
-                f"Inspection {len(times) + 1} would be due {length:,.0f} flights after "
-                f"{'the one before' if times else 'entry into service'}, and no fewer than {least:,.0f} are "
-                "allowed. Strengthen the panel, or relax the limits.",
-            )
+            return Schedule(np.array(times), _too_soon(len(times), length, least))
         if len(times) == most or _hopeless([*times, start + length], service.life, most):
             return Schedule(
                 np.array(times),
@@ -54,6 +61,38 @@ def latest_schedule(next_interval: NextInterval, service: Service, most: int = M
                 "Strengthen the panel, or improve detection.",
             )
         times.append(start + length)
+
+
+def _too_soon(done: int, length: float, least: float) -> str:
+    since = f"inspection {done}" if done else "entry into service"
+    reason = (
+        f"Inspection {done + 1} would be due {length:,.0f} flights after {since}, and no fewer than "
+        f"{least:,.0f} are allowed."
+        if length
+        else f"The first flight after {since} is already over the limit."
+    )
+    return f"{reason} Strengthen the panel, or relax the limits."
+
+
+def _brought_forward(
+    next_interval: NextInterval, required: float, times: list[float], service: Service
+) -> float | None:
+    """The latest time for the last inspection after which the shortest interval keeps the limit, if any.
+
+    The later an inspection, the larger the cracks that it misses, and the sooner they fail.
+    """
+    *_, own, following, _ = service.shortest_intervals(len(times) + 1)
+
+    def leaves_room(time: float) -> bool:
+        return next_interval(np.array([*times[:-1], time]))(following) >= required
+
+    low, high = float([0.0, *times][-2] + own), times[-1]
+    if low >= high or not leaves_room(low):
+        return None
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if leaves_room(middle) else (low, middle)
+    return low
 
 
 def _hopeless(times: list[float], life: float, most: int) -> bool:

@@ -76,12 +76,40 @@ def test_times_are_rounded_down_and_keep_the_limits_on_timing(service, expected)
     [
         (Service(3000, 1e-3, earliest=1500), "no fewer than 1,500"),
         (Service(3000, 1e-3, shortest=1001), "no fewer than 1,001"),
-        (Service(3000, 1e-9), "due 0 flights"),
+        (Service(3000, 1e-9), "first flight after entry into service"),
         (Service(1e6, 1e-3), "200 inspections"),
+        (Service(3000, 1e-3, longest=14), "at most 14 flights"),
     ],
 )
 def test_where_no_schedule_exists_it_says_why(service, reason):
     assert reason in latest_schedule(steady, service).problem
+
+
+def test_an_inspection_comes_forward_just_enough_to_leave_the_shortest_interval():
+    def crowded(times):
+        """The first interval may last 1000.5 flights, and the second 1000.25 less half of the first."""
+        allowed = 1000.25 - 0.5 * times[0] if len(times) == 1 else 1000.5
+        return lambda length: float(index_of(1e-3)) + 1 - length / allowed
+
+    assert latest_schedule(crowded, Service(3000, 1e-3)).times.tolist() == [1000, 1500, 2500]
+    times, problem = latest_schedule(crowded, Service(3000, 1e-3, shortest=600))
+    assert (times.tolist(), problem) == ([800, 1400, 2400], None)
+    assert "no fewer than 700" in latest_schedule(crowded, Service(3000, 1e-3, shortest=700)).problem
+
+
+def test_a_shortest_interval_that_the_latest_times_would_break_is_still_kept(kale_panel, kale_inspection):
+    sized, service = kale_panel().sized(PLAIN), Service(20_000, 1e-7, shortest=4200)
+    times, problem = Exact(kale_inspection).latest(sized, service)
+    assert (problem, service.broken_rules(times)) == (None, [])
+    assert exact_risk(sized, kale_inspection, times, service.life).pf[1] == pytest.approx(0.99e-7, abs=1e-9)
+
+
+def test_form_update_forgets_an_inspection_that_was_moved(kale_panel, kale_inspection):
+    panel, service = kale_panel(), Service(24_000, 1e-7, shortest=5300)
+    method, sized = FormUpdate.direct(panel, kale_inspection), panel.sized(PLAIN)
+    times, problem = method.latest(sized, service)
+    assert (problem, service.broken_rules(times)) == (None, [])
+    assert method.risk(sized, times, service).pf[2] == pytest.approx(0.99e-7, abs=1e-9)
 
 
 def test_each_broken_rule_is_named():
