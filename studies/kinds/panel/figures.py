@@ -48,6 +48,7 @@ def result_figures(found: Assessment, solution: Solution) -> list[Figure]:
 
 
 def _mark_inspections(axes: Any, found: Assessment) -> None:
+    """Set the range of risk first: a logarithmic axis cannot find its own where every risk is zero."""
     for k, time in enumerate(found.times if len(found.times) <= _MOST_MARKED else ()):
         axes.axvline(time, **style.EVENT, label=None if k else "Inspection")
     axes.set(xlim=(0, 1.01 * found.service.life), yscale="log")
@@ -85,10 +86,10 @@ def _risk(found: Assessment, figure: Any) -> None:
                 label="FORM and refit",
             )
     axes.axhline(limit, **style.LIMIT, label="Limit")
-    _mark_inspections(axes, found)
     highest = max(limit, float(found.exact.pf.max()), float(shown.max()))
     lowest = max(min(limit, float(found.exact.pf.max())), 1e-12) * 1e-4
     axes.set(ylim=(lowest, min(5 * highest, 1.5)), xlabel="Flights", ylabel="Probability of failure")
+    _mark_inspections(axes, found)
     figure.legend(loc="outside upper center", ncols=4)
 
 
@@ -98,9 +99,9 @@ def _risk_over_life(found: Assessment, figure: Any) -> None:
     curves = {"Cumulative risk": np.cumsum(pf), "Risk per flight": pf / np.diff(ends, prepend=0.0)}
     for axes, (label, values) in zip(figure.subplots(2, sharex=True), curves.items(), strict=True):
         axes.plot(ends, values)
-        _mark_inspections(axes, found)
         highest = max(float(values.max()), 1e-16)
         axes.set(ylabel=label, ylim=(1e-5 * highest, 3 * highest))
+        _mark_inspections(axes, found)
     axes.set_xlabel("Flights")
 
 

@@ -35,7 +35,9 @@ def _run_on_surfaces(study: PanelStudy, context: RunContext) -> Outcome:
     refinement = design_on_surfaces(study, direct, context)
     solution = refinement.rounds[-1].solution
     with context.progress("Checking the risk"):
-        found = assess(study, refinement.models, direct, solution.design, solution.times, context, solution.prices)
+        found = assess(
+            study, refinement.models, direct, solution.design, solution.times, context, solution.prices
+        )
         return with_refinement(outcome_of(found, solution, context), study, refinement)
 
 
@@ -44,7 +46,7 @@ def outcome_of(found: Assessment, solution: Solution, context: RunContext) -> Ou
         context.warn(caution)
     return Outcome(
         data=result_data(found, solution),
-        answer=verdict.answer(found),
+        answer=[*filter(None, [solution.shortfall]), *verdict.answer(found)],
         meets_limit=found.meets_limit,
         problems=[*solution.problems, *verdict.problems(found)],
         tables=result_tables(found, solution),

@@ -47,6 +47,7 @@ from rbdo.studies.schema.spec import Spec
 
 MOST_FASTENERS = 600  # in a quarter of the panel: one unknown force each
 MOST_OPTIMISED_INSPECTIONS = 40
+_LARGEST_LN_D = 200
 
 T = TypeVar("T", int, float)
 
@@ -132,14 +133,17 @@ class CoefficientLine(Section):
 
 def _coefficient(value: Any, info: ValidationInfo) -> Distribution | CoefficientLine:
     if not isinstance(value, Mapping) or "distribution" in (spec := Spec(value, NUMBER)).values:
-        return Random(NUMBER).read(value, info)
+        law = Random(NUMBER).read(value, info)
+        if not math.exp(-_LARGEST_LN_D) <= law.mean <= math.exp(_LARGEST_LN_D):
+            raise InputError(f"has a logarithm beyond ±{_LARGEST_LN_D}, which no growth law has.")
+        return law
     spec.allow("ln_intercept", "ln_slope", "ln_std", "distribution")
     line = CoefficientLine(
         ln_intercept=spec.number("ln_intercept", "any"),
         ln_slope=spec.number("ln_slope", "any") if "ln_slope" in spec.values else 0.0,
         ln_std=spec.number("ln_std", "non-negative") if "ln_std" in spec.values else 0.0,
     )
-    for key, most in (("ln_intercept", 200), ("ln_slope", 50), ("ln_std", 5)):
+    for key, most in (("ln_intercept", _LARGEST_LN_D), ("ln_slope", 50), ("ln_std", 5)):
         if abs(getattr(line, key)) > most:
             raise InputError(f"is beyond ±{most}, which no growth law is.", key=key)
     return line
@@ -177,7 +181,7 @@ class LoadSection(Section):
     stress: RandomStress | None = None
     at_thickness: Length | None = None
     stress_ratio: Annotated[Number, Field(lt=1)] = 0.0
-    cycles_per_flight: Positive = 1.0
+    cycles_per_flight: Annotated[Positive, Field(le=1e12)] = 1.0
     sequence: TurningPoints | None = None
 
     @model_validator(mode="after")

@@ -22,6 +22,7 @@ class Solution:
     problems: tuple[str, ...] = ()
     optimum: "Optimum | None" = None
     prices: FloatArray | None = None
+    shortfall: str = ""  # where nothing feasible was found: what is shown in its place
 
     @property
     def is_optimum(self) -> bool:
@@ -35,7 +36,14 @@ def solve(study: PanelStudy, models: Models, context: RunContext) -> Solution:
     if study.kind == "schedule":
         with context.progress("Scheduling"):
             times, problem = models.method.latest(models.panel.sized(study.design), study.service_limits())
-        return Solution(study.design, times, (f"No schedule keeps the limit. {problem}",) if problem else ())
+        if problem:
+            advice = f"No schedule was found that keeps the limits. {problem}"
+            if len(times):
+                advice += ' Earlier inspections may do better: kind "optimise" with free spacing tries them.'
+            return Solution(
+                study.design, times, (advice,), shortfall="No feasible schedule. As far as it goes:"
+            )
+        return Solution(study.design, times)
     assert study.inspection is not None
     return Solution(study.design, np.array(study.inspection.times, dtype=float))
 
@@ -62,8 +70,12 @@ def _optimise(study: PanelStudy, models: Models, context: RunContext) -> Solutio
         reasons = dict.fromkeys(
             each.reason for each in optimum.by_count.values() if not isinstance(each, Candidate)
         )
-        advice = f"No feasible design: optimise.inspections gives {' or '.join(reasons)}. Widen its range."
-        return Solution(problem.heaviest, np.empty(0), (advice,), optimum)
+        advice = (
+            f"No feasible design: no number in optimise.inspections keeps the limits on timing "
+            f"({'; '.join(reasons)}). Widen its range, or relax those limits."
+        )
+        shortfall = "No feasible design. For reference, the heaviest one allowed, never inspected:"
+        return Solution(problem.heaviest, np.empty(0), (advice,), optimum, shortfall=shortfall)
     if not best.feasible:
         advice = (
             "No feasible design was found; the one shown comes nearest. Allow a thicker skin, larger "
@@ -74,7 +86,13 @@ def _optimise(study: PanelStudy, models: Models, context: RunContext) -> Solutio
                 "No feasible design was found: the one shown keeps the risk limit, but not the spacing. "
                 "Allow fewer inspections, or free spacing, in [optimise]."
             )
-        return Solution(best.design, best.times, (advice,), optimum)
+        shortfall = "No feasible design. The nearest miss:"
+        return Solution(best.design, best.times, (advice,), optimum, shortfall=shortfall)
+    if costs.failure and study.analysis.method == "form-update":
+        context.warn(
+            'Method "form-update" priced failures by its own risk in the search and in by_inspections. The '
+            'life-cycle cost prices the exact risk, and may not be the least. Set analysis.method = "exact".'
+        )
     for count, other in optimum.by_count.items():
         if isinstance(other, Candidate) and other is not best and other.feasible and not other.converged:
             context.warn(

@@ -21,7 +21,7 @@ def answer(found: Assessment) -> list[str]:
     lines = [f"Skin {study.display_unit('panel.skin_thickness').show(design.skin_thickness)} thick"]
     if study.stiffeners:
         area = study.display_unit("stiffeners.area").show(design.stiffener_area)
-        lines[0] += f", with {study.stiffeners.count} stiffeners of {area}"
+        lines[0] += f", with {study.stiffeners.count} stiffener{'s' * (study.stiffeners.count > 1)} of {area}"
     listed = "; ".join(f"{time:,.0f}" for time in times[: 2 * _MOST_LISTED]) + "; …" * (
         len(times) > 2 * _MOST_LISTED
     )

@@ -137,7 +137,7 @@ def test_a_schedule_keeps_its_limit(plain_risk, method):
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
-        ({"kind": "schedule", "inspection.earliest": 15_000}, "No schedule keeps the limit"),
+        ({"kind": "schedule", "inspection.earliest": 15_000}, "No schedule was found"),
         ({"kind": "schedule", "inspection.repair_above": "1 m", "service.life": 40_000}, "improve detection"),
         (
             {
@@ -155,6 +155,34 @@ def test_what_cannot_be_met_is_a_problem_with_its_reason(plain_risk, overrides, 
     result = plain_risk(overrides)
     assert not result.ok
     assert any(words in line for line in result.problems)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"kind": "schedule", "inspection.earliest": 15_000},
+        {"kind": "optimise", "inspection.longest_interval": 1000},
+    ],
+)
+def test_an_infeasible_answer_says_so_first(plain_risk, overrides):
+    assert plain_risk(overrides).answer[0].startswith("No feasible")
+
+
+def test_form_update_admits_that_it_prices_failures_by_its_own_risk(plain_risk):
+    overrides = {"kind": "optimise", "analysis.method": "form-update", "optimise.inspections": 0}
+    result = plain_risk(overrides | {"cost.failure": 1e8})
+    assert any("priced failures by its own risk" in line for line in result.warnings)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_risk_of_zero_is_drawn_without_complaint(plain_risk):
+    from matplotlib.figure import Figure
+
+    result = plain_risk({"panel.skin_thickness": "50 mm"})
+    assert column(result.to_dict(), "exact_pf") == pytest.approx([0, 0], abs=0)
+    for figure in result.outcome.figures[:2]:
+        figure.draw(canvas := Figure())
+        assert all(axes.get_yscale() == "log" and axes.get_ylim()[0] > 0 for axes in canvas.axes)
 
 
 def test_active_bounds_are_named(plain_risk):

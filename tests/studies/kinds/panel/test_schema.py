@@ -40,6 +40,8 @@ SIZES = {"kind": "geometry-factor", "geometry_factor.sizes": ["1 m"]}
         ({"growth.exponent": 30}, "growth.exponent", "at most 20"),
         ({"growth.coefficient": {"ln_intercept": -900}}, "growth.coefficient.ln_intercept", "200"),
         ({"growth.coefficient": -1e-9}, "growth.coefficient", "zero"),
+        ({"growth.coefficient": 1e300}, "growth.coefficient", "200"),
+        ({"load.cycles_per_flight": 1e300}, "load.cycles_per_flight", "or less"),
         ({"growth.geometry": STRIP}, "growth.geometry", "plain panel"),
         ({"inspection.times": [2000, 1000]}, "inspection.times", "rise"),
         ({"kind": "risk", "inspection.times": [40_000]}, "inspection.times", "retirement"),
