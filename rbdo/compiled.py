@@ -1,6 +1,7 @@
 """One way to compile a hot loop, and one way to spread it over the cores."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -43,16 +44,31 @@ def thread_count() -> int:
 
 
 def threaded_map(work: Callable[[T], R], blocks: Iterable[T]) -> list[R]:
-    """Apply `work` to each block, in order.
+    """Apply `work` to each block, and return the results in order.
 
     Callers cut their blocks without regard to the number of threads, so sums over them never depend on it.
-    `work` must not call this again.
+    The calling thread takes blocks too, so `work` may call this again and never waits for a busy helper.
     """
-    blocks = list(blocks)
-    threads = min(thread_count(), len(blocks))
-    if threads <= 1:
-        return [work(block) for block in blocks]
-    return list(_pool(os.getpid(), thread_count()).map(work, blocks))
+    waiting, results = deque(enumerate(blocks)), dict[int, R]()
+
+    def drain() -> None:
+        while True:
+            try:
+                place, block = waiting.popleft()
+            except IndexError:
+                return
+            results[place] = work(block)
+
+    spare = thread_count() - 1
+    helpers = [_pool(os.getpid(), spare).submit(drain) for _ in range(min(spare, len(waiting) - 1))]
+    try:
+        drain()
+    finally:
+        waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return [results[place] for place in range(len(results))]
 
 
 @cache

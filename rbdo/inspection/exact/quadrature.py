@@ -175,7 +175,8 @@ class RiskQuadrature:
             smallest, (materials, loads) = float(np.min(self.resolved_pf)), self._bulk
             rule = rules.tail_rule(self.panel, self.level, smallest, self.foci[stage], self.seed, stage == 0)
             load = rule.points[:, LOAD] / np.sqrt(1 - materials.borrowed**2)
-            places = np.asarray(np.interp(load, loads, np.arange(float(len(loads)))))
+            places = (load - loads[0]) / (loads[1] - loads[0]) if len(loads) > 1 else load
+            places = np.clip(places, 0, len(loads) - 1)
             self._made[stage] = _Nodes(rule, samples_at(self.panel, rule.points), places)
         return self._made[stage]
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbdo.arrays import FloatArray
+from rbdo.compiled import threaded_map
 from rbdo.fracture.panel import SizedPanel
 from rbdo.inspection.exact import rules
-from rbdo.inspection.exact.quadrature import SMALLEST_PF, Estimate, RiskQuadrature
+from rbdo.inspection.exact.quadrature import SMALLEST_PF, RiskQuadrature
 from rbdo.inspection.plan import MOST_INSPECTIONS, Inspection, Service, checked_times
 from rbdo.inspection.schedule import NextInterval, Schedule, index_of, latest_schedule
 
@@ -67,18 +68,20 @@ def exact_risk(
     times = checked_times(times, life)
     ends = np.append(times, life)
     quadrature = adapted_quadrature(sized, inspection, times, life, seed)
-    estimates: list[Estimate] = []
+    # Three levels are always needed, so they run side by side, the dearest first.
+    levels = [replace(quadrature, level=level) for level in (2, 1, 0)]
+    quadrature, estimates = levels[0], threaded_map(lambda each: each(sized, times, ends), levels)[::-1]
+    most_points = min(_MOST_POINTS, _MOST_WORK / len(ends) ** 2)
     while True:
-        estimates.append(latest := quadrature(sized, times, ends))
-        if len(estimates) >= 3:
-            error = np.maximum(
-                _change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error
-            )
-            converged = bool(np.all(error <= tolerance * np.maximum(latest.pf, SMALLEST_PF)))
-            most_points = min(_MOST_POINTS, _MOST_WORK / len(ends) ** 2)
-            if converged or quadrature.level >= _MOST_LEVELS or 2 * quadrature.points > most_points:
-                break
+        latest = estimates[-1]
+        error = np.maximum(_change([each.pf for each in estimates]), _STANDARD_ERRORS * latest.standard_error)
+        scale = np.maximum(latest.pf, SMALLEST_PF)
+        # Terms were skipped as small beside an earlier estimate, so that estimate must have been about right.
+        converged = bool(np.all((error <= tolerance * scale) & (quadrature.resolved_pf <= 4 * scale)))
+        if converged or quadrature.level >= _MOST_LEVELS or 2 * quadrature.points > most_points:
+            break
         quadrature = replace(quadrature.resolving(latest.pf), level=quadrature.level + 1)
+        estimates.append(quadrature(sized, times, ends))
     # The chances of replacement need only the cheap half of the work, so they are refined further alone.
     replaced, finer = [each.replaced for each in estimates], quadrature
     while np.any(_change(replaced) > tolerance * np.maximum(replaced[-1], _LEAST_REPLACED)):

@@ -79,16 +79,19 @@ def lattice(axes: Sequence[int], steps: Sequence[float], reach: float, shift: fl
     """
     if not axes:
         return Rule(np.zeros((1, len(VARIABLES))), np.ones(1))
-    coordinates = _line(steps[0], reach, shift)[:, None]
+    first = _line(steps[0], reach, shift)
+    columns = [first[np.abs(first) <= reach]]
     if len(axes) == 2:
-        offsets = (_GOLDEN * np.arange(len(coordinates)) + shift) % 1 - 0.5
-        second = _line(steps[1], reach, 0.0) + steps[1] * offsets[:, None]
-        coordinates = np.stack(np.broadcast_arrays(coordinates, second), axis=-1).reshape(-1, 2)
-    squared = np.sum(coordinates**2, axis=1)
-    inside = squared <= reach**2
-    points = np.zeros((np.count_nonzero(inside), len(VARIABLES)))
-    points[:, axes] = coordinates[inside]
-    weights = np.exp(-0.5 * squared[inside])
+        offsets = (_GOLDEN * np.arange(len(first)) + shift) % 1 - 0.5
+        half = np.sqrt(np.maximum(reach**2 - first**2, 0.0)) / steps[1]
+        lowest = np.ceil(-half - offsets)
+        counts = (np.floor(half - offsets) - lowest + 1).astype(int)
+        places = np.arange(counts.sum()) + np.repeat(lowest + offsets - (np.cumsum(counts) - counts), counts)
+        columns = [np.repeat(first, counts), steps[1] * places]
+    points = np.zeros((len(columns[0]), len(VARIABLES)), order="F")
+    for axis, column in zip(axes, columns, strict=True):
+        points[:, axis] = column
+    weights = np.exp(-0.5 * sum(column**2 for column in columns))
     return Rule(points, weights / weights.sum())
 
 
@@ -137,7 +140,7 @@ def tail_rule(
         step = (0.42 * 2 ** (-level / 2) if len(axes) == 2 else 0.03 * 2.0**-level) / (1 + _fixed_size(panel))
         aspect = 1.25 if uninspected else 0.92
         steps = [step * aspect if axis == EXPONENT else step / aspect for axis in axes]
-        reach = math.sqrt(-2 * math.log(1e-4 * min(smallest_pf, 1e-3)))
+        reach = math.sqrt(-2 * math.log(5e-4 * min(smallest_pf, 1e-3)))
         rule = lattice(axes, steps, reach, _GOLDEN * (level + 1) % 1 - 0.5)
     return _borrow(panel, rule, 0.35 * step)
 
