@@ -4,6 +4,7 @@ import contextlib
 import io
 import tempfile
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -39,6 +40,15 @@ class Found(NamedTuple):
     shortfall: float  # of β in the worst interval; zero where every constraint holds
     converged: bool
     note: str = ""
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """The driver prints when it fails, and warns of a flat cost or a start on a bound. We check instead."""
+    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        warnings.simplefilter("ignore", om.OpenMDAOWarning)
+        yield
 
 
 class Steering:
@@ -82,7 +92,8 @@ class Steering:
         )
         model = om.Problem(group, driver, reports=False, work_dir=tempfile.gettempdir())
         model.setup(mode="fwd")
-        model.final_setup()
+        with _quietly():
+            model.final_setup()
         return model
 
     def adapt(self, point: Point, thorough: bool) -> None:
@@ -136,10 +147,7 @@ class Steering:
 
     def _run(self, start: Point) -> Found:
         self._put(start)
-        # The driver prints when it fails, and SciPy warns when it clips a step. The outcome says what counts.
-        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            warnings.simplefilter("ignore", om.DerivativesWarning)
+        with _quietly():
             outcome = run_checked(self.model, tolerance=_FEASIBLE / _BETA_SCALE)
         values = [self.model.get_val(name)[0] for name in Design._fields]
         design = Design(*np.clip(values, self.problem.lightest, self.problem.heaviest).tolist())

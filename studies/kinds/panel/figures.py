@@ -51,7 +51,7 @@ def _mark_inspections(axes: Any, found: Assessment) -> None:
     """Set the range of risk first: a logarithmic axis cannot find its own where every risk is zero."""
     for k, time in enumerate(found.times if len(found.times) <= _MOST_MARKED else ()):
         axes.axvline(time, **style.EVENT, label=None if k else "Inspection")
-    axes.set(xlim=(0, 1.01 * found.service.life), yscale="log")
+    axes.set(xlim=(0, 1.025 * found.service.life), yscale="log")
     axes.xaxis.set_major_formatter("{x:,.0f}")
 
 
