@@ -124,6 +124,7 @@ class Hunt:
         self.side = -1.0 if limit_state.at_origin < 0 else 1.0
         self.points: list[DesignPoint] = []
         self.reason = "it may jump there"
+        self._undefined: FloatArray | None = None  # a point with no value, nearer than the design points
 
     def search(self, starts: FloatArray) -> None:
         """Add the new design points that searches from `starts` reach."""
@@ -178,6 +179,7 @@ class Hunt:
         outer = outer[(outer @ known.T < [abs(point.beta) for point in self.points]).all(axis=1)]
         points = np.vstack([inner, outer])
         values = self.side * self.limit_state(points)
+        self._undefined = next(iter(inner[np.isnan(values[: len(inner)])]), None)
         witnesses = spread_out(unit(inner), values[: len(inner)], 0.0)
         rivals = spread_out(unit(outer), values[len(inner) :], 0.0)
         if witnesses or rivals:
@@ -189,6 +191,11 @@ class Hunt:
             return self.failure(self.reason)
         best, count = self.points[0], len(self.points)
         message = "Converged." if count == 1 else f"Converged on the nearest of {count} design points."
+        if self._undefined is not None:
+            message += (
+                f" But the function is NaN at {self.limit_state.joint.named(self._undefined)}, which is "
+                "nearer: if that is a failure, return a negative value there."
+            )
         calls = self.limit_state.calls
         return FormResult(best.beta, True, message, best.values, best.importance, tuple(self.points), calls)
 

@@ -10,6 +10,7 @@ from rbdo.reliability.joint import JointDistribution
 from rbdo.reliability.user_function import Function, UserFunction
 
 _BLOCK = 2_000_000  # numbers held at once while differencing
+_FAR = 10.0  # standard deviations: beyond any sample that carries weight
 
 
 class OutOfCalls(Exception):
@@ -35,7 +36,9 @@ class LimitState:
         self._gradient = None if gradient is None else UserFunction(gradient, joint.names, joint.fixed, True)
         askew = np.sin(1.0 + 2.4 * np.arange(self.size))
         with np.errstate(all="ignore"):
-            self._probes = joint.to_physical(np.outer([0.0, 1.0, -1.0], askew))
+            corners = np.array([np.ones(self.size), np.sign(askew)])
+            points = np.vstack([np.outer([0.0, 1.0, -1.0], askew), _FAR * corners, -_FAR * corners])
+            self._probes, self._far = np.split(joint.to_physical(points), [3])
             self.at_origin = float(self._prepare(self._function, vectorised))
             if self._gradient is not None:
                 self._prepare(self._gradient, vectorised)
@@ -44,7 +47,7 @@ class LimitState:
     def _prepare(self, function: UserFunction, vectorised: bool | None) -> FloatArray:
         first = function.first_call(self._probes[0])
         if vectorised is None:
-            function.detect_vectorised(self._probes, first)
+            function.detect_vectorised(self._probes, first, self._far)
         else:
             function.vectorised = vectorised
         return first

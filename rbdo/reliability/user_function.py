@@ -1,6 +1,7 @@
 """Call a user's function by keyword on many points, whether it takes arrays or only scalars."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -37,14 +38,17 @@ class UserFunction:
             except Exception:
                 raise scalar_error from None
 
-    def detect_vectorised(self, x: FloatArray, first: FloatArray) -> None:
+    def detect_vectorised(self, x: FloatArray, first: FloatArray, far: FloatArray) -> None:
         """Use arrays only if they give what single points do; `first` is the result at `x[0]`.
 
         A function such as `r - np.max([s, t])` takes arrays without complaint, and mixes the points up.
+        A guard such as `if np.any(r < 0)` does so only beside an extreme point, so those in `far` go along.
         """
-        try:
-            together = self._at_all(x)
-        except Exception:
+        for batch in (np.vstack([x, far]), x):
+            with suppress(Exception):
+                together = self._at_all(batch)[: len(x)]
+                break
+        else:
             return
         apart = np.array([first, *(self._guarded(row) for row in x[1:])])
         size = np.abs(apart[np.isfinite(apart)]).max(initial=0.0)
@@ -95,7 +99,7 @@ class UserFunction:
 
 
 def _numbers(result: Any, count: int) -> FloatArray:
-    values = np.asarray(result)
+    values = np.ma.filled(result.astype(float), np.nan) if hasattr(result, "filled") else np.asarray(result)
     if values.dtype.kind == "c":  # a negative number to a fractional power
         values = np.where(values.imag == 0, values.real, np.nan)
     if values.dtype.kind not in "fiu" or values.size != count:

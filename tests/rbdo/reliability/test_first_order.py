@@ -220,3 +220,9 @@ def test_a_steep_mode_of_a_sum_is_found_behind_a_shallow_one():
     variables = {f"x{i}": Normal(0, 1) for i in range(50)}
     result = form(lambda x0, **x: np.minimum(5.5 - x0, 20 * (5 - sum(x.values()) / 7)), variables)
     assert result.beta == pytest.approx(5)
+
+
+def test_nan_nearer_than_the_design_point_is_told():
+    pair = {"x": Normal(0, 1), "y": Normal(0, 1)}
+    assert "NaN" in form(lambda x, y: np.minimum(10 * np.sqrt(2 - y), 4 - x), pair).message
+    assert "NaN" not in form(lambda x, y: np.sqrt(3 - x) - 1, pair).message

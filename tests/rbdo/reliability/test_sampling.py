@@ -181,3 +181,14 @@ def test_nan_too_rare_to_matter_does_not_spoil_the_answer():
 def test_an_impossible_request_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         failure_probability(lambda x1: 1 - x1, normals(1), **options)
+
+
+def test_a_guard_on_the_whole_array_does_not_fail_every_point():
+    def guarded(x1, x2):
+        return 0 * x1 - 1 if np.any(x1 < -4) else 4 - x2
+
+    assert failure_probability(guarded, normals(2), cov=0.1).pf == pytest.approx(2 * Q(4), rel=0.3)
+
+
+def test_a_masked_value_is_nan():
+    assert "NaN" in monte_carlo(lambda x1: np.ma.sqrt(np.atleast_1d(x1) + 1) + 1, normals(1)).message
