@@ -50,6 +50,13 @@ def choose_delimiter(lines: list[str], name: str, given: str | None, decimal: st
         return max(("\t", ";", ",", "|"), key=lambda mark: sum(mark in line for line in head))
     if best == "," and scores[SINGLE] == scores[","]:
         return _comma_or_decimal(head, name, decimal)
+    if best == SINGLE and scores[SPACE] == scores[best] and all(_fits(head[0], m) for m in (SPACE, SINGLE)):
+        raise InputError(
+            f"{quoted(head[0])} could be several columns, or one number with a space for thousands. "
+            'Say which with --delimiter space or --delimiter none (in a study, delimiter = "space" or '
+            '"none").',
+            file=name,
+        )
     return best
 
 

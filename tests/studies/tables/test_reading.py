@@ -328,3 +328,11 @@ def test_a_multiplier_in_the_heading_is_never_silent(heading):
 def test_units_may_be_spelt_out_below_the_header():
     table = read("a,N\nmillimetres,cycles\n5,0\n6,10\n")
     assert (table.names, table.unit("a")) == (("a", "N"), "millimetres")
+
+
+def test_a_space_that_may_part_columns_or_thousands_is_asked_about():
+    text = "1 200\n2 350\n3 125\n"
+    with pytest.raises(InputError, match="--delimiter space"):
+        read(text)
+    assert read(text, delimiter="space").numbers(1).tolist() == [200, 350, 125]
+    assert read("cycles\n" + text).numbers(0).tolist() == [1200, 2350, 3125]
