@@ -1,6 +1,6 @@
 import pytest
 
-from rbdo.compiled import threaded_map
+from rbdo.compiled import kernel, threaded_map
 
 
 @pytest.mark.parametrize("threads", ["1", "2", "5"])
@@ -16,3 +16,14 @@ def test_an_error_in_any_block_reaches_the_caller(monkeypatch, bad):
     monkeypatch.setenv("RBDO_THREADS", "2")
     with pytest.raises(ZeroDivisionError):
         threaded_map(lambda block: 1 / (block - bad), range(4))
+
+
+def test_a_kernel_still_compiles_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+
+    @kernel
+    def double(x):
+        return 2 * x
+
+    assert double(21) == 42
+    assert double.stats.cache_path is None

@@ -150,6 +150,24 @@ def test_they_agree_over_many_inspections(kale_panel, count, policy):
     assert_agree(exact_risk(*study), simulate_risk(*study, SAMPLES))
 
 
+def test_they_agree_where_a_poor_inspection_finds_only_cracks_about_to_fail(kale_panel):
+    panel = kale_panel(exponent=Fixed(4.2), coefficient=Lognormal(15, 6), initial_size=Lognormal(4e-4, 2e-4))
+    study = (
+        panel.sized(Design(2e-3)),
+        Inspection(PowerRampDetection(1.3e-3, 0.065, 1.8)),
+        [17_000, 29_000],
+        40_000,
+    )
+    exact, simulated = exact_risk(*study), simulate_risk(*study, 2_000_000)
+    assert simulated.replacements.min() > 2000  # so four standard errors are under 9%
+    assert exact.replaced == pytest.approx(simulated.replaced, rel=0.09)
+
+
+def test_certain_failure_loses_nothing_to_skipped_terms(kale_panel, kale_inspection):
+    sized = kale_panel(initial_size=Fixed(0.5)).sized(Design(2e-3))
+    assert exact_risk(sized, kale_inspection, [20_000], 40_000).pf == pytest.approx([1, 0], abs=1e-5)
+
+
 def test_without_inspections_it_counts_the_lives_that_are_too_short(kale_panel, kale_inspection):
     sized, rng = kale_panel({}).sized(Design(1.7e-3, 120e-6)), np.random.default_rng(0)
     lives = fatigue_life(sized, PanelValues(*(law.sample(rng, 40_000) for law in sized.panel.variables)))
