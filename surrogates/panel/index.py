@@ -30,6 +30,7 @@ _LARGE_CRACK = 0.6  # the crack's direction cosine at the design point
 _FEWEST_IN_PIECE = 40
 _SMALL_ERROR = 0.008
 _TUNED_ON, _COMPARED_ON = 300, 1500
+_CLEARLY_BETTER = 0.8
 
 Band = tuple[float, float]
 
@@ -89,7 +90,9 @@ def _best_family(piece: Surface, recipe: Recipe) -> Surface:
     best = train(
         TrainingSet(piece.domain, BETA, piece.points[rows], piece.values[rows]), "auto", recipe.spread
     )
-    if best.family == piece.family:
+    # A few points at kinks decide these scores, so a near tie goes to the family that placed them.
+    own = best.cross_validation.get(piece.family, np.inf)
+    if best.cross_validation[best.family] >= _CLEARLY_BETTER * own:
         return replace(piece, cross_validation=best.cross_validation)
     return refit(best, piece.points, piece.values)
 
