@@ -98,7 +98,8 @@ def _look_nearer(state: LimitState, ends: _Ends, starts: FloatArray, origin: Flo
     A search loses its way where the crack lies in a range that it jumps, since life is flat in size there.
     """
     best = np.minimum(ends.distance.reshape(len(state.cycles), -1).min(axis=1), LARGEST_BETA)
-    rays = np.where(np.isinf(ends.distance)[:, None] & ends.point.any(axis=1)[:, None], ends.point, starts)
+    astray = np.isinf(ends.distance) & (np.linalg.norm(ends.point, axis=1) > 0)
+    rays = np.where(astray[:, None], ends.point, starts)
     lengths = np.linalg.norm(rays, axis=1)
     rays = rays * (0.998 * best[state.designs] / np.where(lengths > 0, lengths, 1.0))[:, None]
     # The starts point toward failure, so the way out of a failed origin lies opposite them.

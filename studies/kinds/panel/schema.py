@@ -215,7 +215,7 @@ class PanelStudy(Study):
         if stress >= strength:
             raise InputError(
                 f"leaves a panel that yields uncracked: its stress is {unit.show(stress)}, "
-                f"and material.yield_stress is {unit.show(strength)}. Check {self._required('load').key}.",
+                f"and material.yield_stress is {unit.show(strength)}. Check [load].",
                 key="optimise.skin_thickness" if optimised else "panel.skin_thickness",
             )
         largest = min(0.5 * self.panel.width, self.given_geometry.size_range[1])
