@@ -1,5 +1,6 @@
 """How time grows with ten times the inspections, fasteners and samples."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -19,20 +20,18 @@ def _row(work: str, against: str, small: float, large: float, most: float | None
 
 def inspections() -> Row:
     """Detection is poor, so that the risk stays above 1e-12 and little of the work can be skipped."""
-    sized, plan = (
-        load_study("fuselage-published").model().sized(Design(2e-3)),
-        Inspection(PalmbergDetection(0.1, 2)),
-    )
+    sized = load_study("fuselage-published").model().sized(Design(2e-3))
+    plan = Inspection(PalmbergDetection(0.02, 3), repair_above=0.01)
 
     def seconds(count: int) -> float:
-        def work() -> None:
-            risk = exact_risk(sized, plan, np.linspace(0, 40_000, count + 2)[1:-1], 40_000)
-            assert risk.converged
-            assert risk.pf.max() > 1e-9
+        start = time.perf_counter()
+        risk = exact_risk(sized, plan, np.linspace(0, 40_000, count + 2)[1:-1], 40_000)
+        assert risk.converged
+        assert risk.pf.max() > 1e-11
+        return time.perf_counter() - start
 
-        return best_time(work, repeats=1)
-
-    return _row("Exact risk with 200 inspections", "20 inspections", seconds(20), seconds(200), 100)
+    small = min(seconds(20) for _ in range(3))
+    return _row("Exact risk with 200 inspections, converged", "20 inspections", small, seconds(200), 100)
 
 
 def fasteners() -> Row:

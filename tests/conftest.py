@@ -1,6 +1,7 @@
 """Fixtures that every test may use."""
 
 import functools
+import os
 from typing import NamedTuple
 
 import pytest
@@ -14,9 +15,11 @@ class Done(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):
-    """Tests neither read nor fill the user's own cache."""
+    """Tests neither read nor fill the user's own cache. Parallel workers share one, and so train once."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("RBDO_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("RBDO_CACHE_DIR", str(folder))
         yield
 
 

@@ -16,7 +16,7 @@ from rbdo.inspection.schedule import NextInterval, Schedule, index_of, latest_sc
 
 TOLERANCE = 0.005  # half of the 1% that is promised, because an estimate of error is itself uncertain
 
-_MOST_LEVELS, _MOST_POINTS, _MOST_WORK = 12, 2_500_000, 3e8  # work is points × pairs of inspections
+_MOST_LEVELS, _MOST_POINTS, _MOST_WORK = 12, 1_500_000, 4e9  # work is points × pairs of inspections
 _MORE_LEVELS = 7
 _LEAST_REPLACED = 0.01  # a smaller chance of replacement is held to the same absolute error as this one
 _CURVE_DEPTH = 1e-4  # a curve is resolved down to this share of each interval's risk
