@@ -123,8 +123,9 @@ def test_a_senseless_number_of_workers_is_refused(count):
 
 
 PARENT = """
-import os, pathlib, sys, time
+import os, pathlib, signal, sys, time
 from rbdo.studies.parallel import Workers
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
 def stall(n):
     print("noise", flush=True)
     pathlib.Path(f"{os.getpid()}.pid").touch()
