@@ -94,6 +94,7 @@ class Outcome:
     tables: Sequence[Table] = ()
     figures: Sequence[Figure] = ()
     snippet: str = ""  # TOML for the user to paste into a study, shown as it is
+    limit_in_doubt: bool = False  # the risk found is within the limit, but too unsure to meet it
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,6 +133,8 @@ class Result:
     @property
     def verdict(self) -> str:
         """`ok` and `meets_limit` in words. It is empty for a sound result that has no limit to meet."""
+        if self.outcome.limit_in_doubt:
+            return "The limit is not shown to be met"
         if self.meets_limit is False:
             return "The limit is not met"
         if self.problems:
@@ -158,6 +161,7 @@ class Result:
         """The top-level keys of result.json, with their values as the runner left them."""
         head = {"format": FORMAT, "kind": self.kind}
         limit = {} if self.meets_limit is None else {"meets_limit": self.meets_limit}
+        limit |= {"limit_in_doubt": True} if self.outcome.limit_in_doubt else {}
         files = {"files": self.files} if self.files else {}
         tail = {"problems": self.problems, "warnings": self.warnings, "inputs": self.inputs}
         return {**head, **limit, **self.outcome.data, **tail, **files, "run": self.run}

@@ -15,8 +15,8 @@ from rbdo.studies.result import Outcome
 def run(study: DetectionWindowStudy, context: RunContext) -> Outcome:
     found = find(study)
     risk, limit = found.risk, study.service.max_pf
-    meets_limit = None if limit is None else risk.converged and risk.pf <= limit * (1 + ROUNDING)
-    if meets_limit and study.inspection.interval > (found.safe_flights or 0) * (1 + 1e-6):
+    within = None if limit is None else risk.pf <= limit * (1 + ROUNDING)
+    if within and risk.converged and study.inspection.interval > (found.safe_flights or 0) * (1 + 1e-6):
         context.warn(
             "This interval meets the limit only in a dip of the risk curve: some shorter ones do not."
         )
@@ -27,7 +27,15 @@ def run(study: DetectionWindowStudy, context: RunContext) -> Outcome:
             "There is no probit curve: the simulated risk does not rise between analysis.probit_intervals."
         )
     data, listed = _data(found), tables(found)
-    return Outcome(data, _answer(found, data), meets_limit, _problems(found), listed, figures(found, listed))
+    return Outcome(
+        data=data,
+        answer=_answer(found, data),
+        meets_limit=within and risk.converged,
+        limit_in_doubt=bool(within) and not risk.converged,
+        problems=_problems(found),
+        tables=listed,
+        figures=figures(found, listed),
+    )
 
 
 def _data(found: Findings) -> dict[str, Any]:

@@ -48,6 +48,7 @@ def outcome_of(found: Assessment, solution: Solution, context: RunContext) -> Ou
         data=result_data(found, solution),
         answer=[*filter(None, [solution.shortfall]), *verdict.answer(found)],
         meets_limit=found.meets_limit,
+        limit_in_doubt=not found.meets_limit and found.exact.pf.max() <= found.service.max_pf,
         problems=[*solution.problems, *verdict.problems(found)],
         tables=result_tables(found, solution),
         figures=result_figures(found, solution),

@@ -19,10 +19,12 @@ def run(study: RandomLoadStudy, context: RunContext) -> Outcome:
         context.warn("The search for the best times reached its iteration limit; better ones may exist.")
     for end in _ends_reached(found):
         context.warn(f"The cheapest count is the {end} that optimise.inspections allows. Widen that range.")
+    within = None if limit is None else found.plan.pf <= limit
     return Outcome(
         data=_data(found),
         answer=[*_own_plan(found), *_cheapest(found), *_unequal(found)],
-        meets_limit=None if limit is None else found.plan.converged and found.plan.pf <= limit,
+        meets_limit=within and found.plan.converged,
+        limit_in_doubt=bool(within) and not found.plan.converged,
         problems=_problems(found),
         tables=tables(found),
         figures=figures(found),

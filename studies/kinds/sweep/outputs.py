@@ -15,7 +15,7 @@ RISKS = (
     "failure_rate",
 )  # the first that a kind has is its risk
 
-_ENVELOPE = ("format", "kind", "inputs", "files", "warnings", "problems", "meets_limit")
+_ENVELOPE = ("format", "kind", "inputs", "files", "warnings", "problems", "meets_limit", "limit_in_doubt")
 
 
 class Status(IntEnum):
@@ -36,7 +36,7 @@ def status_of(row: Mapping[str, Any]) -> Status:
     if "result" not in row:
         return Status.FAILED
     meets_limit = row["result"].get("meets_limit")
-    if meets_limit is False:
+    if meets_limit is False and not row["result"].get("limit_in_doubt"):
         return Status.OVER_LIMIT
     if row["result"].get("problems"):
         return Status.DOUBTFUL

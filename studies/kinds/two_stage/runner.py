@@ -16,13 +16,22 @@ from rbdo.studies.result import Outcome
 
 def run(study: TwoStageStudy, context: RunContext) -> Outcome:
     found = find(study)
-    fracture, limit, meets_limit = found.fracture, study.service.max_pf, None
+    fracture, limit, within = found.fracture, study.service.max_pf, None
+    converged = fracture is None or fracture.converged
     if fracture is not None:
         _warn_about_criteria(found, fracture, context)
         if limit is not None:
-            meets_limit = fracture.converged and bool(fracture.critical_size[found.asked].max() <= limit)
+            within = bool(fracture.critical_size[found.asked].max() <= limit)
     data, listed = _data(found), tables(found)
-    return Outcome(data, _answer(found, data), meets_limit, _problems(found), listed, figures(found, listed))
+    return Outcome(
+        data=data,
+        answer=_answer(found, data),
+        meets_limit=within and converged,
+        limit_in_doubt=bool(within) and not converged,
+        problems=_problems(found),
+        tables=listed,
+        figures=figures(found, listed),
+    )
 
 
 def _data(found: Findings) -> dict[str, Any]:
