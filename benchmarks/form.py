@@ -87,6 +87,8 @@ PEERS = {
         for arrays in (False, True)
     },
 }
+# How a peer says that its search failed. OpenTURNS raises TypeError when it finds no feasible point.
+GAVE_UP = (RuntimeError, TypeError, ValueError)
 
 
 class Peer(NamedTuple):
@@ -102,7 +104,7 @@ def fastest_peer() -> Peer:
         try:
             with np.errstate(all="ignore"):
                 right = abs(work() - BETA) < ACCURACY
-        except (RuntimeError, TypeError, ValueError):  # the search left the function's domain
+        except GAVE_UP:
             continue
         if right:
             timed.append(Peer(name, best_time(work, 15)))
@@ -118,7 +120,7 @@ def peer_seconds_per_solve(thicknesses: Sequence[float], cycles: float = CYCLES)
     betas, seconds = np.full(len(thicknesses), np.nan), []
     for place, thickness in enumerate(thicknesses):
         start = time.perf_counter()
-        with contextlib.suppress(RuntimeError):
+        with contextlib.suppress(*GAVE_UP):
             betas[place] = PEERS[name](float(thickness), cycles)
             seconds.append(time.perf_counter() - start)
     return Peer(name, float(np.mean(seconds))), betas
